@@ -1,4 +1,4 @@
-import { answerAccount } from '../shared/http/console/account/routes.ts';
+import { answerAccount } from '../shared/web/console/account/routes.ts';
 import { endpoint } from '../shared/http/endpoint.ts';
 
 export default endpoint(() => answerAccount);

@@ -1,10 +1,10 @@
 import * as v from 'valibot';
 import { answerApproval, ANSWERS, viewApproval } from '../shared/broker/approvals/approvals.ts';
-import { formToken, readForm } from '../shared/http/browser/cookie.ts';
+import { formToken, readForm } from '../shared/web/browser/cookie.ts';
 import { lastSegment, redirect } from '../shared/http/messages.ts';
-import { approvalPage } from '../shared/http/pages/approval.ts';
+import { approvalPage } from '../shared/web/pages/approval.ts';
 import { endpoint } from '../shared/http/endpoint.ts';
-import { identifyVisitor } from '../shared/http/browser/visitor.ts';
+import { identifyVisitor } from '../shared/web/browser/visitor.ts';
 import { Refusal } from '../shared/protocol/errors.ts';
 
 export default endpoint(() => async (request, broker) => {

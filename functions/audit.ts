@@ -3,7 +3,7 @@ import { admitSession } from '../shared/broker/sessions/authenticate.ts';
 import { parseAuditQuery } from '../shared/http/request/audit-query.ts';
 import { endpoint } from '../shared/http/endpoint.ts';
 import { bearerToken, encodeCursor, limitParameter } from '../shared/http/request/parameters.ts';
-import { report } from '../shared/http/refusals.ts';
+import { report } from '../shared/broker/audit/report.ts';
 import { DEFAULT_AUDIT_PAGE, MAX_PAGE } from '../shared/protocol/limits.ts';
 import type { AuditEntry } from '../shared/protocol/replies.ts';
 import { wireTime } from '../shared/protocol/values/time.ts';

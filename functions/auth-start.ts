@@ -1,8 +1,8 @@
 import { countRequest } from '../shared/broker/sessions/count-request.ts';
 import { createProvider } from '../shared/google/provider.ts';
-import { parseLogin } from '../shared/http/browser/login-query.ts';
+import { parseLogin } from '../shared/web/browser/login-query.ts';
 import { endpoint } from '../shared/http/endpoint.ts';
-import { answerNotice, startLogin } from '../shared/http/browser/sign-in.ts';
+import { answerNotice, startLogin } from '../shared/web/browser/sign-in.ts';
 
 export default endpoint(({ settings }) => {
   const provider = createProvider(settings);

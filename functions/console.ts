@@ -1,5 +1,5 @@
 import { createAgentAccounts } from '../shared/google/agent-accounts.ts';
-import { answerAdmin } from '../shared/http/console/admin/routes.ts';
+import { answerAdmin } from '../shared/web/console/admin/routes.ts';
 import { endpoint } from '../shared/http/endpoint.ts';
 
 export default endpoint(({ identity, settings }) => {

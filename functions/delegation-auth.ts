@@ -1,10 +1,10 @@
 import { delegationPurpose } from '../shared/broker/access/older-protocols.ts';
 import { countRequest } from '../shared/broker/sessions/count-request.ts';
 import { createProvider } from '../shared/google/provider.ts';
-import { parseLogin } from '../shared/http/browser/login-query.ts';
+import { parseLogin } from '../shared/web/browser/login-query.ts';
 import { parameter } from '../shared/http/request/parameters.ts';
 import { endpoint } from '../shared/http/endpoint.ts';
-import { startLogin } from '../shared/http/browser/sign-in.ts';
+import { startLogin } from '../shared/web/browser/sign-in.ts';
 import { Refusal } from '../shared/protocol/errors.ts';
 
 export default endpoint(({ settings }) => {

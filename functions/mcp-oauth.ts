@@ -2,8 +2,8 @@ import type { RequestBroker } from '../shared/broker/broker.ts';
 import { createAgentAccounts } from '../shared/google/agent-accounts.ts';
 import { endpoint } from '../shared/http/endpoint.ts';
 import { type HttpRequest, json, type Method, type Reply } from '../shared/http/messages.ts';
-import { answerRegistration, answerRevocation, answerToken } from '../shared/http/oauth/back-channel.ts';
-import { resourceMetadata, serverMetadata } from '../shared/http/oauth/metadata.ts';
+import { answerRegistration, answerRevocation, answerToken } from '../shared/mcp/oauth/back-channel.ts';
+import { resourceMetadata, serverMetadata } from '../shared/mcp/oauth/metadata.ts';
 import { noSuchRoute, refusalReply } from '../shared/http/refusals.ts';
 import { Refusal } from '../shared/protocol/errors.ts';
 

@@ -4,11 +4,12 @@ import { createMinter } from '../shared/google/minter.ts';
 import { createWorkspace } from '../shared/google/workspace.ts';
 import { auditDenial } from '../shared/http/denials.ts';
 import { endpoint } from '../shared/http/endpoint.ts';
-import { Agent } from '../shared/http/mcp/agent.ts';
-import { answerMcp } from '../shared/http/mcp/server.ts';
+import { Agent } from '../shared/tools/agent.ts';
+import { answerMcp } from '../shared/mcp/server.ts';
 import { withHeaders } from '../shared/http/messages.ts';
 import { bearerToken } from '../shared/http/request/parameters.ts';
-import { refusalReply, report } from '../shared/http/refusals.ts';
+import { refusalReply } from '../shared/http/refusals.ts';
+import { report } from '../shared/broker/audit/report.ts';
 import { isRefusal, Refusal } from '../shared/protocol/errors.ts';
 
 export default endpoint(({ identity, settings, route }) => {

@@ -1,11 +1,11 @@
 import { finishLogin, resumeLogin } from '../shared/broker/sign-in/login.ts';
 import { countRequest } from '../shared/broker/sessions/count-request.ts';
 import { createProvider } from '../shared/google/provider.ts';
-import { readBrowser, withCookie } from '../shared/http/browser/cookie.ts';
-import { loginPath } from '../shared/http/browser/login-query.ts';
+import { readBrowser, withCookie } from '../shared/web/browser/cookie.ts';
+import { loginPath } from '../shared/web/browser/login-query.ts';
 import { parameter } from '../shared/http/request/parameters.ts';
 import { endpoint } from '../shared/http/endpoint.ts';
-import { concludeLogin, failLogin } from '../shared/http/browser/sign-in.ts';
+import { concludeLogin, failLogin } from '../shared/web/browser/sign-in.ts';
 import { Refusal } from '../shared/protocol/errors.ts';
 
 export default endpoint(({ settings }) => {

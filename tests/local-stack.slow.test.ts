@@ -3,7 +3,7 @@ import assert from 'node:assert/strict';
 import { spawn } from 'node:child_process';
 import { readdirSync } from 'node:fs';
 import { describe, test } from 'node:test';
-import { freePort } from '../scripts/local/server.ts';
+import { freePort } from '../scripts/loopback-server.ts';
 import { ScriptedBrowser } from '../scripts/local/scripted-browser.ts';
 import { createCli, watch } from './support/cli.ts';
 import { needs, ROOT } from './support/needs.ts';

@@ -8,7 +8,7 @@ import type { Environment } from '../../shared/settings/settings.ts';
 import { buildCli } from '../build/cli.ts';
 import { adopt } from '../local/children.ts';
 import { scratchCli } from '../local/cli-process.ts';
-import { serveOn } from '../local/server.ts';
+import { serveOn } from '../loopback-server.ts';
 import { CLI } from '../paths.ts';
 import { MIB } from './large-calls.ts';
 import type { Result } from './result.ts';

@@ -15,8 +15,8 @@ import type { Store } from '../../shared/store/store.ts';
 import { functionFolder } from '../paths.ts';
 import { end } from './children.ts';
 import { type FunctionProcess, launchFunction } from './serving/function-process.ts';
-import type { StandIn } from './google/stand-in.ts';
-import { listen, type Listening } from './server.ts';
+import type { StandIn } from '../stand-in/stand-in.ts';
+import { listen, type Listening } from '../loopback-server.ts';
 
 export interface Host {
   /** A function's own URL, around the gateway. With several instances, each call gives the next. */

@@ -16,11 +16,11 @@ import { buildFunctions } from '../build/functions.ts';
 import { rewritesTo } from '../firebase-files.ts';
 import { findEmulator } from './store/emulator.ts';
 import { route } from './serving/gateway.ts';
-import { type StandIn, startStandIn } from './google/stand-in.ts';
+import { type StandIn, startStandIn } from '../stand-in/stand-in.ts';
 import { bundleHost, type Host, inProcessHost } from './hosts.ts';
 import { localSettings } from './local-settings.ts';
 import { callRepeatedly } from './serving/schedule.ts';
-import { serveOn } from './server.ts';
+import { serveOn } from '../loopback-server.ts';
 import { startStoreGate, type StoreGate } from './store/store-gate.ts';
 
 export interface StackOptions {

@@ -10,7 +10,8 @@ import { clientAddress } from './request/client-address.ts';
 import { DEFAULT_ANSWER_SECONDS, type Handler, type Reply, servesPath } from './messages.ts';
 import { targetOf } from './request/hold-back.ts';
 import { createLog } from './log.ts';
-import { noSuchRoute, refusalReply, refuseIfOff, report } from './refusals.ts';
+import { noSuchRoute, refusalReply, refuseIfOff } from './refusals.ts';
+import { report } from '../broker/audit/report.ts';
 import type { Instance } from './endpoint.ts';
 
 /** No new step begins this close to the time by which a request must be answered. */

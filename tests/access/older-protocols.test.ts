@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { describe, test } from 'node:test';
-import { faultsFrom } from '../../scripts/local/faults.ts';
+import { faultsFrom } from '../../scripts/stand-in/faults.ts';
 import { ScriptedBrowser } from '../../scripts/local/scripted-browser.ts';
 import { pkceChallenge } from '../../shared/protocol/values/secrets.ts';
 import { scopeUrl } from '../../shared/protocol/scopes.ts';

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { afterEach, describe, test } from 'node:test';
-import { faultsFrom } from '../../scripts/local/faults.ts';
+import { faultsFrom } from '../../scripts/stand-in/faults.ts';
 import { COMMANDS } from '../../shared/protocol/commands.ts';
 import { scopeUrl } from '../../shared/protocol/scopes.ts';
 import { needs } from '../support/needs.ts';

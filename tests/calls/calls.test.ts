@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { describe, test } from 'node:test';
-import { faultsFrom } from '../../scripts/local/faults.ts';
+import { faultsFrom } from '../../scripts/stand-in/faults.ts';
 import { MINUTE } from '../../shared/protocol/values/time.ts';
 import { batch, calling, draft, member, readCells, share, TYPE, upload, writeCells } from '../support/calls.ts';
 import { needs } from '../support/needs.ts';

@@ -3,7 +3,7 @@ import { createHash, randomBytes } from 'node:crypto';
 import { once } from 'node:events';
 import { request as httpRequest } from 'node:http';
 import { describe, test } from 'node:test';
-import { serveOn } from '../../scripts/local/server.ts';
+import { serveOn } from '../../scripts/loopback-server.ts';
 import { createWorkspace } from '../../shared/google/workspace.ts';
 import { methodSpec } from '../../shared/protocol/methods/methods.ts';
 import { batch, calling, draft, readCells, upload, writeCells } from '../support/calls.ts';

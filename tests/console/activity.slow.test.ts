@@ -1,9 +1,9 @@
 import assert from 'node:assert/strict';
 import { before, describe, test } from 'node:test';
 import { EVENT_TYPES } from '../../shared/broker/audit/audit.ts';
-import { pieceText } from '../../shared/http/console/activity/piece.ts';
-import { sentenceOf } from '../../shared/http/console/activity/sentence.ts';
-import { LocalTime } from '../../shared/http/console/local-time.ts';
+import { pieceText } from '../../shared/web/console/activity/sentence-part.ts';
+import { sentenceOf } from '../../shared/web/console/activity/sentence.ts';
+import { LocalTime } from '../../shared/web/console/local-time.ts';
 import { COMMAND_TYPES } from '../../shared/protocol/commands.ts';
 import { METHOD_IDS } from '../../shared/protocol/methods/offered.ts';
 import { calling, OUTSIDER, readCells, share, writeCells } from '../support/calls.ts';

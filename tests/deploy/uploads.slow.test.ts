@@ -49,8 +49,8 @@ describe("each function's upload", () => {
 
   test('holds no stand-in, test or secret', () => {
     const sources = [
-      'scripts/local/google/world.ts',
-      'scripts/local/google/delegation.ts',
+      'scripts/stand-in/world.ts',
+      'scripts/stand-in/delegation.ts',
       'shared/store/memory.ts',
       'tests/support/stack.ts',
     ];

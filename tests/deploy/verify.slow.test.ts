@@ -4,7 +4,7 @@ import { beforeEach, describe, test } from 'node:test';
 import { FUNCTIONS, unmetCondition } from '../../functions/manifest.ts';
 import { route } from '../../scripts/local/serving/gateway.ts';
 import { rewritesTo } from '../../scripts/firebase-files.ts';
-import { freePort, send, serveOn } from '../../scripts/local/server.ts';
+import { freePort, send, serveOn } from '../../scripts/loopback-server.ts';
 import { checkWithSession } from '../../scripts/verify/checks.ts';
 import { forwarding } from '../../scripts/verify/session.ts';
 import { clientAddress } from '../../shared/http/request/client-address.ts';

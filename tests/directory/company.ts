@@ -1,7 +1,7 @@
 // A broker that follows the stand-in's directory, and syncs when a test says so.
 import assert from 'node:assert/strict';
 import { beforeEach } from 'node:test';
-import { faultsFrom } from '../../scripts/local/faults.ts';
+import { faultsFrom } from '../../scripts/stand-in/faults.ts';
 import { ScriptedBrowser } from '../../scripts/local/scripted-browser.ts';
 import { identityWithToken } from '../../shared/google/identity.ts';
 import { functionNamed } from '../../functions/manifest.ts';

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { describe, test } from 'node:test';
-import { serveOn } from '../../scripts/local/server.ts';
+import { serveOn } from '../../scripts/loopback-server.ts';
 import { checkPage, signInAtStandIn, useChromium } from '../support/chromium.ts';
 import { createCli } from '../support/cli.ts';
 import { needs } from '../support/needs.ts';

@@ -10,7 +10,7 @@ import { UnauthorizedError } from '@modelcontextprotocol/sdk/client/auth.js';
 import { Client } from '@modelcontextprotocol/sdk/client/index.js';
 import { StreamableHTTPClientTransport } from '@modelcontextprotocol/sdk/client/streamableHttp.js';
 import { ScriptedBrowser } from '../../scripts/local/scripted-browser.ts';
-import { send, serveOn } from '../../scripts/local/server.ts';
+import { send, serveOn } from '../../scripts/loopback-server.ts';
 import { sha256Hex } from '../../shared/protocol/values/secrets.ts';
 import { checkPage, signInAtStandIn, useChromium } from '../support/chromium.ts';
 import { CALLBACK, signingIn } from '../support/mcp-sign-in.ts';

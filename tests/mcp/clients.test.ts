@@ -2,7 +2,7 @@
 // loopback, and the scripted browser stops short of every redirect address.
 import assert from 'node:assert/strict';
 import { after, before, describe, test } from 'node:test';
-import { send, serveOn } from '../../scripts/local/server.ts';
+import { send, serveOn } from '../../scripts/loopback-server.ts';
 import { DAY, MINUTE } from '../../shared/protocol/values/time.ts';
 import { CALLBACK, signingIn } from '../support/mcp-sign-in.ts';
 import { refused, startBroker, useBroker } from '../support/stack.ts';

@@ -9,7 +9,7 @@ import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { describe, test } from 'node:test';
 import { ScriptedBrowser } from '../../scripts/local/scripted-browser.ts';
-import { freePort, serveOn } from '../../scripts/local/server.ts';
+import { freePort, serveOn } from '../../scripts/loopback-server.ts';
 import { matchesPattern } from '../../shared/protocol/values/patterns.ts';
 import { signingIn } from '../support/mcp-sign-in.ts';
 import { needs, ROOT, tool } from '../support/needs.ts';

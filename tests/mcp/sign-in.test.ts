@@ -3,7 +3,7 @@ import assert from 'node:assert/strict';
 import { describe, test } from 'node:test';
 import { ScriptedBrowser } from '../../scripts/local/scripted-browser.ts';
 import { boxesOnOffer } from '../../shared/broker/connections/consent.ts';
-import { BOX_GROUPS } from '../../shared/http/pages/consent.ts';
+import { BOX_GROUPS } from '../../shared/web/pages/consent.ts';
 import { randomSecret } from '../../shared/protocol/values/secrets.ts';
 import { MINUTE } from '../../shared/protocol/values/time.ts';
 import { boxesOn, CALLBACK, signingIn } from '../support/mcp-sign-in.ts';

@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { createServer } from 'node:http';
 import { describe, test } from 'node:test';
 import Provider from 'oidc-provider';
-import { listen } from '../../scripts/local/server.ts';
+import { listen } from '../../scripts/loopback-server.ts';
 import { useChromium } from '../support/chromium.ts';
 import { createCli } from '../support/cli.ts';
 import { needs } from '../support/needs.ts';

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { describe, test } from 'node:test';
 import { decodeJwt } from 'jose';
-import { Directory } from '../../scripts/local/google/directory.ts';
+import { Directory } from '../../scripts/stand-in/directory.ts';
 import { scopeUrl } from '../../shared/protocol/scopes.ts';
 import { AGENT, ANN, refusedWith, REGISTRATION, useGoogle } from './google.ts';
 

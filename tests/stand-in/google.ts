@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { after, before } from 'node:test';
-import { startStandIn } from '../../scripts/local/google/stand-in.ts';
+import { startStandIn } from '../../scripts/stand-in/stand-in.ts';
 import { methodSpec } from '../../shared/protocol/methods/methods.ts';
 import { scopeUrl } from '../../shared/protocol/scopes.ts';
 

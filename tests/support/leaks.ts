@@ -1,6 +1,6 @@
 // Finds secrets, and the content of mails and files, in what a broker logged and audited.
-import { Directory } from '../../scripts/local/google/directory.ts';
-import { Company } from '../../scripts/local/google/workspace/company.ts';
+import { Directory } from '../../scripts/stand-in/directory.ts';
+import { Company } from '../../scripts/stand-in/workspace/company.ts';
 
 // Session tokens, codes, states, browser ids and refresh tokens are 43 characters of base64url, and an MCP access token
 // ends in as many. Cookies hold a JWT.

@@ -4,7 +4,7 @@ import { pipeline } from 'node:stream';
 import { matchesPath } from '../../../shared/http/messages.ts';
 import { messageOf } from '../../../shared/protocol/errors.ts';
 import type { Rewrite } from '../../firebase-files.ts';
-import { send } from '../server.ts';
+import { send } from '../../loopback-server.ts';
 
 const FRONT_ENDS = 20;
 let requests = 0;

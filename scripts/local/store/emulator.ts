@@ -6,7 +6,7 @@ import type { Environment } from '../../../shared/settings/settings.ts';
 import { messageOf } from '../../../shared/protocol/errors.ts';
 import { inProject } from '../../paths.ts';
 import { adopt, end } from '../children.ts';
-import { freePort } from '../server.ts';
+import { freePort } from '../../loopback-server.ts';
 
 const MAIN_CLASS = 'com.google.cloud.datastore.emulator.firestore.CloudFirestore';
 

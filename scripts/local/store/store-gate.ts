@@ -5,10 +5,10 @@ import { IncomingMessage, request as httpRequest } from 'node:http';
 import { text } from 'node:stream/consumers';
 import * as v from 'valibot';
 import { readIndexes } from '../../firebase-files.ts';
-import { answerUnder, type Faults, faultsFrom } from '../faults.ts';
-import type { World } from '../google/world.ts';
+import { answerUnder, type Faults, faultsFrom } from '../../stand-in/faults.ts';
+import type { World } from '../../stand-in/world.ts';
 import { isServed, StructuredQuery } from './index-check.ts';
-import { type Answer, apiError, type Listening, serveOn } from '../server.ts';
+import { type Answer, apiError, type Listening, serveOn } from '../../loopback-server.ts';
 
 export interface StoreCall {
   /** `batchGet`, `commit`, `runQuery` or `runAggregationQuery`. */

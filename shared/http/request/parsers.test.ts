@@ -5,10 +5,10 @@ import { anyText, holds } from '../../../tests/support/property.ts';
 import { Refusal } from '../../protocol/errors.ts';
 import { randomSecret } from '../../protocol/values/secrets.ts';
 import { parseJson } from './body.ts';
-import { readBrowser, withCookie } from '../browser/cookie.ts';
+import { readBrowser, withCookie } from '../../web/browser/cookie.ts';
 import { clientAddress } from './client-address.ts';
 import { logLine } from '../log.ts';
-import { parseLogin } from '../browser/login-query.ts';
+import { parseLogin } from '../../web/browser/login-query.ts';
 import { cursorParameter, encodeCursor } from './parameters.ts';
 
 describe('the client address', () => {

@@ -1,7 +1,7 @@
 // A loopback server for the administrative APIs that the deploy and gcloud call. It keeps what is made, and refuses
 // what Google would: a second creation, a stale etag, an API that is off, a member or a service that does not exist.
 import { buffer } from 'node:stream/consumers';
-import { send, serveOn } from '../../../scripts/local/server.ts';
+import { send, serveOn } from '../../../scripts/loopback-server.ts';
 import { cloudRoutes } from './routes.ts';
 import { refuse } from './things.ts';
 

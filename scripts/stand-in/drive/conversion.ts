@@ -1,0 +1,97 @@
+// Between bytes and the editors' contents: what an upload becomes, and what an export gives.
+import { parse as parseCsv } from 'csv-parse/sync';
+import { html } from '../../../shared/text/html.ts';
+import type { Media } from '../workspace/call.ts';
+import type { Contents } from '../editors/contents.ts';
+import { documentFrom, headingLevel, paragraphsOf } from '../editors/document.ts';
+import { entered, formatted, newTab, type Tab } from '../editors/grid.ts';
+import { refuse } from '../workspace/refusal.ts';
+import { type DriveFile, isGoogleType, TYPES } from './drive.ts';
+import { pdfOf } from './pdf.ts';
+
+const EXPORT_LIMIT = 10 * 1024 * 1024;
+
+export function fill(file: Contents & { mimeType: string }, { type, bytes }: Media): void {
+  if (!isGoogleType(file.mimeType)) file.bytes = bytes;
+  else if (file.mimeType === TYPES.document) file.document = documentFrom(bytes.toString(), type.includes('markdown'));
+  else if (file.mimeType === TYPES.presentation) {
+    const slide = (text: string, index: number): NonNullable<Contents['slides']>[number] => ({
+      objectId: `slide${index + 1}`,
+      shapes: [{ objectId: `text${index + 1}`, text }],
+    });
+    file.slides = bytes.toString().split('\n\n').map(slide);
+  } else if (file.mimeType === TYPES.spreadsheet) {
+    const delimiter = type.includes('tab-separated') ? '\t' : ',';
+    const rows = parseCsv(bytes, { delimiter, bom: true, relaxColumnCount: true, relaxQuotes: true });
+    file.tabs = [
+      newTab(
+        0,
+        'Sheet1',
+        rows.map((row) => row.map(entered)),
+      ),
+    ];
+  }
+}
+
+function separated(tab: Tab | undefined, separator: string): string {
+  const rows = Array.from(tab?.rows ?? [], (row = []) => row);
+  const width = rows.reduce((most, row) => Math.max(most, row.length), 0);
+  const quoted = (text: string): string =>
+    /["\r\n]/.test(text) || text.includes(separator) ? `"${text.replaceAll('"', '""')}"` : text;
+  return rows
+    .map((row) => Array.from({ length: width }, (_, column) => quoted(formatted(row[column]))).join(separator))
+    .join('\r\n');
+}
+
+/** What a search by `fullText` and a PDF see. */
+export function textOf({ mimeType, document, tabs = [], slides = [], bytes }: DriveFile): string {
+  if (mimeType === TYPES.document) return document?.text ?? '';
+  if (mimeType === TYPES.spreadsheet) return tabs.map((tab) => separated(tab, ' ').replaceAll('\r', '')).join('\n');
+  if (mimeType === TYPES.presentation)
+    return slides.map(({ shapes }) => shapes.map(({ text }) => text).join('\n')).join('\n\n');
+  return /^text\/|pdf$|json$/.test(mimeType) ? (bytes?.toString('utf8', 0, 1 << 20) ?? '') : '';
+}
+
+const markdown = ({ document }: DriveFile): string =>
+  paragraphsOf(document)
+    .map(({ text, style }) => `${'#'.repeat(headingLevel(style))} `.trimStart() + text)
+    .join('\n');
+
+function webPage({ document }: DriveFile): string {
+  const blocks = paragraphsOf(document).map(({ text, style }) => {
+    const tag = headingLevel(style) ? `h${headingLevel(style)}` : 'p';
+    return `<${tag}>${html`${text.trimEnd()}`.markup}</${tag}>`;
+  });
+  return `<html><head><meta content="text/html; charset=UTF-8" http-equiv="content-type"></head><body>${blocks.join('')}</body></html>`;
+}
+
+const pdf = (file: DriveFile): Buffer => pdfOf(textOf(file));
+
+const EXPORTS: Readonly<Record<string, Record<string, (file: DriveFile) => string | Buffer>>> = {
+  [TYPES.document]: {
+    'application/pdf': pdf,
+    // As Google's does, this has a byte order mark and CRLF.
+    'text/plain': (file) => `\ufeff${textOf(file).replace(/\n$/, '').replaceAll('\n', '\r\n')}`,
+    'text/markdown': markdown,
+    'text/x-markdown': markdown,
+    'text/html': webPage,
+  },
+  [TYPES.spreadsheet]: {
+    'application/pdf': pdf,
+    'text/csv': ({ tabs }) => separated(tabs?.[0], ','),
+    'text/tab-separated-values': ({ tabs }) => separated(tabs?.[0], '\t'),
+  },
+  [TYPES.presentation]: { 'application/pdf': pdf, 'text/plain': textOf },
+  [TYPES.script]: {
+    'application/vnd.google-apps.script+json': ({ script }) => JSON.stringify({ files: script?.files }),
+  },
+};
+
+export function exported(file: DriveFile, type: string): Media {
+  const formats =
+    EXPORTS[file.mimeType] ?? refuse(403, 'fileNotExportable', 'Export only supports Docs Editors files.');
+  const make = Object.hasOwn(formats, type) ? formats[type] : undefined;
+  const bytes = Buffer.from(make?.(file) ?? refuse(400, 'badRequest', 'The requested conversion is not supported.'));
+  if (bytes.length > EXPORT_LIMIT) refuse(403, 'exportSizeLimitExceeded', 'This file is too large to be exported.');
+  return { type, bytes };
+}

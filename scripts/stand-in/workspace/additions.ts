@@ -1,0 +1,82 @@
+// What `POST /control` can add to the company.
+import * as v from 'valibot';
+import type { Company } from './company.ts';
+import { fill } from '../drive/conversion.ts';
+import { type Drive, Member, TYPES } from '../drive/drive.ts';
+import { newTab } from '../editors/grid.ts';
+import { EventFields } from '../personal/events.ts';
+import { checkedZone } from '../personal/zones.ts';
+
+const Rows = v.array(v.array(v.union([v.string(), v.number(), v.boolean()])));
+
+const AddedFile = v.strictObject({
+  id: v.string(),
+  name: v.optional(v.string()),
+  mimeType: v.optional(v.string()),
+  /** Without it, the file is shared inside the organization only. */
+  permissions: v.optional(v.array(Member)),
+  parents: v.optional(v.array(v.string())),
+  trashed: v.optional(v.boolean()),
+  /** Puts it on a shared drive. */
+  driveId: v.optional(v.string()),
+  /** Published to the web. */
+  published: v.optional(v.boolean()),
+  /** Only its `permissions` reach it. */
+  membersOnly: v.optional(v.boolean()),
+  /** `permissions.list` refuses. */
+  hideMembers: v.optional(v.boolean()),
+  /** Its content. A spreadsheet reads text as CSV, and a document as Markdown. */
+  text: v.optional(v.string()),
+  base64: v.optional(v.string()),
+  /** This many bytes of the letter x. */
+  size: v.optional(v.pipe(v.number(), v.integer(), v.minValue(0))),
+  /** The cells of `Sheet1`, or of several sheets by name. */
+  rows: v.optional(Rows),
+  sheets: v.optional(v.record(v.string(), Rows)),
+});
+
+export const ADDITIONS = {
+  /** Each replaces any file with its id. */
+  files: v.array(AddedFile),
+  /** By mailbox. A message is MIME, as text in `raw` or as bytes in `base64`. */
+  messages: v.record(
+    v.string(),
+    v.array(
+      v.strictObject({
+        id: v.optional(v.string()),
+        threadId: v.optional(v.string()),
+        labelIds: v.optional(v.array(v.string())),
+        raw: v.optional(v.string()),
+        base64: v.optional(v.string()),
+      }),
+    ),
+  ),
+  /** By calendar, which for a person is their address. Each replaces any event with its id. */
+  events: v.record(v.string(), v.array(EventFields)),
+  timeZones: v.record(v.string(), v.string()),
+};
+
+type Additions = { [Name in keyof typeof ADDITIONS]?: v.InferOutput<(typeof ADDITIONS)[Name]> };
+
+function addFile(drive: Drive, added: v.InferOutput<typeof AddedFile>): void {
+  const { text, base64, size, rows, sheets = rows && { Sheet1: rows }, published, permissions, ...facts } = added;
+  const mimeType = facts.mimeType ?? (sheets ? TYPES.spreadsheet : TYPES.document);
+  const file = drive.add({ ...facts, mimeType, permissions });
+  if (published) file.permissions.push({ id: 'anyonePublished', type: 'anyone', role: 'reader', view: 'published' });
+  if (sheets) file.tabs = Object.entries(sheets).map(([title, cells], index) => newTab(index, title, cells));
+  else if (text !== undefined) fill(file, { type: 'text/markdown', bytes: Buffer.from(text) });
+  else if (base64 !== undefined) fill(file, { type: mimeType, bytes: Buffer.from(base64, 'base64') });
+  else if (size !== undefined) fill(file, { type: mimeType, bytes: Buffer.alloc(size, 'x') });
+  else file.blank = true;
+}
+
+export function addTo(company: Company, { files = [], messages = {}, events = {}, timeZones = {} }: Additions): void {
+  for (const file of files) addFile(company.drive, file);
+  for (const [owner, list] of Object.entries(messages)) {
+    for (const { raw = '', base64, ...facts } of list) {
+      company.mailboxOf(owner).add(base64 ? Buffer.from(base64, 'base64') : Buffer.from(raw), facts);
+    }
+  }
+  for (const [id, zone] of Object.entries(timeZones)) company.calendarOf(id).timeZone = checkedZone(zone);
+  for (const [id, list] of Object.entries(events)) for (const event of list) company.calendarOf(id).put(event);
+}

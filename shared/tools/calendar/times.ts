@@ -1,0 +1,49 @@
+// Times as a model gives them, and as a calendar's clock shows them.
+import { DAY, parseTime } from '../../protocol/values/time.ts';
+import { quote } from '../../text/plain-text.ts';
+import { invalid } from '../tool.ts';
+
+export interface Time {
+  /** A `day` and a `local` time are in the calendar's zone. An `exact` one has its offset. */
+  readonly kind: 'day' | 'local' | 'exact';
+  /** As RFC 3339 writes it, with seconds. */
+  readonly text: string;
+  /** Milliseconds. Unless it is exact, as if the calendar were in UTC. */
+  readonly at: number;
+}
+
+export function parseGivenTime(name: string, given: string): Time {
+  const text = given
+    .trim()
+    .toUpperCase()
+    .replace(/^(.{10}) /, '$1T')
+    .replace(/(T\d\d:\d\d)(?!:)/, '$1:00');
+  const at = /^[12]\d{3}-(?!.*T24)/.test(text) ? parseTime(text)?.getTime() : undefined;
+  if (at === undefined) {
+    throw invalid(
+      `${name} cannot be ${quote(given)}. Give a real date or time, as 2030-01-07, 2030-01-07T10:00 or 2030-01-07T10:00+01:00.`,
+    );
+  }
+  return { kind: !text.includes('T') ? 'day' : /Z$|T.*[+-]/.test(text) ? 'exact' : 'local', text, at };
+}
+
+export const dayOf = (at: number): string => new Date(at).toISOString().slice(0, 10);
+
+export const startOfDay = (at: number): number => Math.floor(at / DAY) * DAY;
+
+/** Turns an instant into what the zone's clocks show then, counted as if that were UTC. */
+export function clockIn(timeZone: string): (instant: number) => number {
+  const format = new Intl.DateTimeFormat('en-US', { timeZone, timeZoneName: 'longOffset' });
+  return (instant) => {
+    const [, sign = '+', hours = 0, minutes = 0] = /GMT([+-])(\d\d):(\d\d)/.exec(format.format(instant)) ?? [];
+    return instant + (sign === '-' ? -1 : 1) * (Number(hours) * 60 + Number(minutes)) * 60_000;
+  };
+}
+
+/** Such as `Mon 2030-01-07 10:00`. Models get weekdays wrong when left to work them out. */
+export function showClock(at: number): string {
+  const time = new Date(at);
+  return `${time.toUTCString().slice(0, 3)} ${dayOf(at)} ${time.toISOString().slice(11, 16)}`;
+}
+
+export const showDay = (at: number): string => showClock(at).slice(0, -6);

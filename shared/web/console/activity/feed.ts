@@ -1,0 +1,74 @@
+// Audit rows as a list of sentences, by day.
+import type { Feed } from '../../../broker/console/feed.ts';
+import { isAdmin } from '../../../broker/people/admission.ts';
+import { isEmail } from '../../../protocol/values/address.ts';
+import { describeWay } from '../../../protocol/methods/phrases.ts';
+import type { Row } from '../../../store/access-logs.ts';
+import { type Html, html } from '../../../text/html.ts';
+import { address, claimed } from '../../pages/parts.ts';
+import { badge, facts, rows } from '../components.ts';
+import { linkTo, userPath, type Viewer } from '../viewer.ts';
+import { isAboutClient } from './events.ts';
+import { type Piece, pieceText } from './sentence-part.ts';
+import { causeOf, outcomeOf, sentenceOf } from './sentence.ts';
+
+export const OWN_ACTIVITY = '/account/activity';
+export const ALL_ACTIVITY = '/admin/activity';
+
+/** `level` is that of the days' headings. */
+export function feedList(viewer: Viewer, feed: Feed, level: 2 | 3): Html {
+  const days = new Map<string, Html[]>();
+  for (const row of feed.items) {
+    const day = viewer.time.dayOf(row.timestamp);
+    days.set(day, [...(days.get(day) ?? []), entry(viewer, feed, row)]);
+  }
+  const lists = [...days].map(
+    ([day, items]) => html`<h${level}>${viewer.time.dayHeading(day)}</h${level}>${rows(items)}`,
+  );
+  return html`<div class="feed">${lists}</div>`;
+}
+
+/** On an administration page, a person is named by address and leads to their page. */
+export function personLink({ broker, request, user }: Viewer, email: string): Html {
+  const isLinked = request.path.startsWith('/admin') && isAdmin(broker.settings, user.email) && isEmail(email);
+  return isLinked ? html`<a href="${userPath(email)}">${address(email)}</a>` : address(email);
+}
+
+function shown(viewer: Viewer, piece: Piece, isFirst: boolean): Html {
+  const isOwnPage = !viewer.request.path.startsWith('/admin');
+  // A page that is about one person need not name them on each line.
+  const [subject, object, possessive] = isOwnPage ? ['You', 'you', 'Your'] : ['They', 'them', 'Their'];
+  const isAbout = (email: string): boolean =>
+    isOwnPage ? email === viewer.user.email : viewer.request.path.replace('%40', '@') === userPath(email);
+  if (typeof piece === 'string') return html`${piece}`;
+  if ('user' in piece)
+    return isAbout(piece.user) ? html`${isFirst ? subject : object}` : personLink(viewer, piece.user);
+  if ('agentOf' in piece)
+    return isAbout(piece.agentOf) ? html`${possessive} agent` : html`${personLink(viewer, piece.agentOf)}’s agent`;
+  if ('party' in piece) return address(piece.party);
+  if ('quoted' in piece) return html`“${claimed(piece.quoted, 100)}”`;
+  const target = linkTo(isOwnPage ? OWN_ACTIVITY : ALL_ACTIVITY, { file: piece.file });
+  const hint = piece.known?.isClaimed ? 'An agent gave this name. See the file’s activity' : 'See the file’s activity';
+  return html`<a href="${target}" title="${hint}">${claimed(pieceText(piece), 100)}</a>`;
+}
+
+function entry(viewer: Viewer, { names, waiting }: Feed, row: Row): Html {
+  const sentence = sentenceOf(row, names).map((piece, index) => shown(viewer, piece, index === 0));
+  const { subject, event_title: title, query } = row.command_context;
+  const about = subject ?? title ?? query;
+  const details = facts([
+    !!row.reason && html`“${claimed(row.reason, 400)}”`,
+    typeof about === 'string' && !!about && html`About “${claimed(about, 120)}”`,
+    !!row.label && !isAboutClient(row) && html`Through ${claimed(row.label, 100)}`,
+    causeOf(row),
+    ...(row.outside ?? []).filter((way) => way !== 'recipient').map(describeWay),
+  ]);
+  const approval = waiting.get(row.id);
+  const [tone, outcome] = approval ? (['warn', 'Waiting'] as const) : outcomeOf(row);
+  const review =
+    !!approval &&
+    row.email === viewer.user.email &&
+    html`<a href="/approvals/${approval}">Review<span class="unseen"> this request</span></a>`;
+  const marks = html`${row.is_outside && badge('plain', 'Outside')}${tone !== 'good' && badge(tone, outcome)}${review}`;
+  return html`<li>${viewer.time.clock(row.timestamp)}<div class="grow"><p>${sentence}.</p>${details}</div><div class="marks">${marks}</div></li>`;
+}
