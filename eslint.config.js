@@ -1,8 +1,39 @@
+import { readdirSync } from 'node:fs';
 import js from '@eslint/js';
 import tseslint from 'typescript-eslint';
 
 const TESTS = ['**/*.test.ts', 'tests/**'];
 const SDK = '^(@google-cloud/|google-)';
+
+/** A folder may import only those after it. */
+const SHARED = ['mcp', 'web', 'http', 'tools', 'broker', 'settings', 'store', 'google', 'protocol', 'text'];
+const BELOW_BROKER = SHARED.slice(SHARED.indexOf('broker') + 1);
+
+/** Likewise. A new folder of the broker cannot be imported by another until it has a place here. */
+const BROKER = [
+  'console',
+  'cleanup',
+  'directory',
+  'connections',
+  'calls',
+  'access',
+  'sign-in',
+  'people',
+  'sessions',
+  'approvals',
+  'callers',
+  'audit',
+  'policy',
+];
+const FLOOR = 'The files at the top of the broker are its floor, and import none of its folders.';
+const IN_BROKER = [
+  { regex: `${SDK}|^node:https?$|/store/firestore`, message: 'The broker knows no HTTP and no SDK.' },
+  { regex: '/google/', allowTypeImports: true, message: 'Google is passed in.' },
+];
+
+const above = (order, folder) => ['cli', 'functions', ...order.slice(0, order.indexOf(folder))];
+const insideOf = (folder) =>
+  readdirSync(new URL(`shared/broker/${folder}`, import.meta.url)).filter((name) => !name.includes('.'));
 
 /** Imports run one way: `folder` may not reach any of `folders`, nor match a pattern in `more`. */
 function layer(folder, folders, ...more) {
@@ -36,19 +67,22 @@ export default tseslint.config(
     },
   },
   layer('functions', ['cli']),
-  layer('shared/http', ['cli', 'functions']),
-  layer(
-    'shared/broker',
-    ['cli', 'functions', 'http'],
-    { regex: `${SDK}|^node:https?$|/store/firestore`, message: 'The broker knows no HTTP and no SDK.' },
-    { regex: '/google/', allowTypeImports: true, message: 'Google is passed in.' },
+  ...SHARED.slice(0, SHARED.indexOf('broker')).map((folder) => layer(`shared/${folder}`, above(SHARED, folder))),
+  layer('shared/broker', above(SHARED, 'broker'), ...IN_BROKER, { regex: '^\\./.*/', message: FLOOR }),
+  ...BROKER.map((folder) =>
+    layer(`shared/broker/${folder}`, above(SHARED, 'broker'), ...IN_BROKER, {
+      regex: `^(\\.\\./)+(broker/)?(?!(${[...BROKER.slice(BROKER.indexOf(folder)), ...insideOf(folder), ...BELOW_BROKER].join('|')})/)[\\w-]+/`,
+      message: `The broker's folders import one way: ${BROKER.join(', ')}.`,
+    }),
   ),
-  layer('shared/settings', ['cli', 'functions', 'http', 'broker', 'store', 'google']),
-  layer('shared/store', ['cli', 'functions', 'http', 'broker', 'settings', 'google']),
-  layer('shared/google', ['cli', 'functions', 'http', 'broker', 'settings', 'store']),
-  layer('shared/protocol', ['cli', 'functions', 'http', 'broker', 'settings', 'store', 'google']),
-  layer('shared/text', ['cli', 'functions', 'http', 'broker', 'settings', 'store', 'google', 'protocol']),
-  layer('cli', ['functions', 'shared/http', 'shared/broker', 'shared/settings', 'shared/store', 'shared/google'], {
+  ...['settings', 'store', 'google'].map((folder) =>
+    layer(
+      `shared/${folder}`,
+      above(SHARED, 'protocol').filter((other) => other !== folder),
+    ),
+  ),
+  ...['protocol', 'text'].map((folder) => layer(`shared/${folder}`, above(SHARED, folder))),
+  layer('cli', ['functions', ...SHARED.slice(0, SHARED.indexOf('protocol')).map((folder) => `shared/${folder}`)], {
     regex: SDK,
     message: 'The CLI installs without Google server libraries.',
   }),

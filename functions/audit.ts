@@ -1,5 +1,5 @@
 import { auditBatches } from '../shared/broker/audit/search.ts';
-import { admitSession } from '../shared/broker/sessions/authenticate.ts';
+import { admitSession } from '../shared/broker/callers/authenticate.ts';
 import { parseAuditQuery } from '../shared/http/request/audit-query.ts';
 import { endpoint } from '../shared/http/endpoint.ts';
 import { bearerToken, encodeCursor, limitParameter } from '../shared/http/request/parameters.ts';

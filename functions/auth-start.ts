@@ -1,4 +1,4 @@
-import { countRequest } from '../shared/broker/sessions/count-request.ts';
+import { countRequest } from '../shared/broker/callers/count-request.ts';
 import { createProvider } from '../shared/google/provider.ts';
 import { parseLogin } from '../shared/web/browser/login-query.ts';
 import { endpoint } from '../shared/http/endpoint.ts';

@@ -1,6 +1,6 @@
 import { makeCall } from '../shared/broker/calls/checked-call.ts';
 import { GoogleAccess } from '../shared/broker/calls/google-access.ts';
-import { authenticate } from '../shared/broker/sessions/authenticate.ts';
+import { authenticate } from '../shared/broker/callers/authenticate.ts';
 import { createMinter } from '../shared/google/minter.ts';
 import { createWorkspace } from '../shared/google/workspace.ts';
 import { endpoint } from '../shared/http/endpoint.ts';

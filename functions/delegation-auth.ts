@@ -1,5 +1,5 @@
 import { delegationPurpose } from '../shared/broker/access/older-protocols.ts';
-import { countRequest } from '../shared/broker/sessions/count-request.ts';
+import { countRequest } from '../shared/broker/callers/count-request.ts';
 import { createProvider } from '../shared/google/provider.ts';
 import { parseLogin } from '../shared/web/browser/login-query.ts';
 import { parameter } from '../shared/http/request/parameters.ts';

@@ -1,5 +1,5 @@
 import { exchangeDelegation } from '../shared/broker/access/older-protocols.ts';
-import { countRequest } from '../shared/broker/sessions/count-request.ts';
+import { countRequest } from '../shared/broker/callers/count-request.ts';
 import { createMinter } from '../shared/google/minter.ts';
 import { parseJson } from '../shared/http/request/body.ts';
 import { json } from '../shared/http/messages.ts';

@@ -27,7 +27,7 @@ test("firebase.json routes to every public function, in the manifest's order, an
 });
 
 test('only the functions that need a power or a secret have it', () => {
-  const having = (power) => names(FUNCTIONS.filter(({ grants, secrets }) => [...grants, ...secrets].includes(power)));
+  const having = (power) => names(FUNCTIONS.filter(({ powers, secrets }) => [...powers, ...secrets].includes(power)));
   assert.deepEqual(having('mint'), ['call', 'mcp', 'token', 'v1-exchange']);
   assert.deepEqual(having('sign'), ['call', 'delegation-exchange', 'mcp', 'token']);
   assert.deepEqual(having('provision'), ['mcp-oauth', 'session-exchange', 'v1-exchange']);
@@ -35,12 +35,12 @@ test('only the functions that need a power or a secret have it', () => {
 });
 
 test('a bundle holds only what its function uses', () => {
-  for (const { name, grants } of FUNCTIONS) {
+  for (const { name, powers } of FUNCTIONS) {
     const bundle = readFileSync(`${functionFolder(name)}/index.js`, 'utf8');
-    assert.equal(bundle.includes('google.firestore.v1'), grants.includes('store'), name);
+    assert.equal(bundle.includes('google.firestore.v1'), powers.includes('store'), name);
     assert.equal(
       bundle.includes('google.iam.credentials.v1'),
-      grants.includes('mint') || grants.includes('sign'),
+      powers.includes('mint') || powers.includes('sign'),
       name,
     );
     assert.doesNotMatch(bundle, /createMemoryStore|startStandIn|ChannelCredentials/, name);

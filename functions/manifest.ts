@@ -2,7 +2,7 @@
 import type { SecretName, Settings } from '../shared/settings/settings.ts';
 import type { Route } from '../shared/http/messages.ts';
 
-export interface GrantSpec {
+export interface PowerSpec {
   /** The main project, each project in `AGENT_PROJECTS`, or the delegation signer's own account. */
   readonly on: 'project' | 'agent-projects' | 'signer';
   readonly permissions: readonly string[];
@@ -10,7 +10,7 @@ export interface GrantSpec {
 }
 
 /** Each becomes one custom IAM role. */
-export const GRANTS = {
+export const POWERS = {
   store: {
     on: 'project',
     permissions: ['datastore.entities.get', 'datastore.entities.create', 'datastore.entities.update'],
@@ -34,14 +34,14 @@ export const GRANTS = {
     allows: 'Disable and enable agent accounts',
   },
   sign: { on: 'signer', permissions: ['iam.serviceAccounts.signBlob'], allows: 'Sign delegation assertions' },
-} as const satisfies Record<string, GrantSpec>;
+} as const satisfies Record<string, PowerSpec>;
 
-export type Grant = keyof typeof GRANTS;
+export type Power = keyof typeof POWERS;
 
 export interface FunctionSpec extends Route {
   /** Only `scheduler` is private. The others check their callers themselves. */
   readonly caller: 'anyone' | 'browser' | 'code' | 'session' | 'scheduler';
-  readonly grants: readonly Grant[];
+  readonly powers: readonly Power[];
   readonly secrets: readonly SecretName[];
   /** Deployed only when `DIRECTORY_CUSTOMER_ID` is set. */
   readonly directory?: true;
@@ -54,39 +54,39 @@ const COOKIE: readonly SecretName[] = ['SECRET_KEY'];
 /** In the gateway's order: the first path that matches wins. `perMinute` is per session, or else per address. */
 // prettier-ignore
 export const FUNCTIONS: readonly FunctionSpec[] = [
-  { name: 'auth-start', methods: ['GET', 'POST'], path: '/api/token/auth', caller: 'browser', perMinute: 10, grants: ['store'], secrets: COOKIE },
-  { name: 'oauth-callback', methods: ['GET'], path: '/api/auth/callback', caller: 'browser', perMinute: 20, grants: ['store', 'query', 'delete'], secrets: [...COOKIE, 'GOOGLE_CLIENT_SECRET'] },
-  { name: 'session-exchange', methods: ['POST'], path: '/api/auth/session/exchange', caller: 'code', perMinute: 10, grants: ['store', 'query', 'delete', 'provision', 'suspend'], secrets: [] },
-  { name: 'token', methods: ['POST'], path: '/api/auth/token', caller: 'session', perMinute: 60, grants: ['store', 'mint', 'sign'], secrets: [] },
-  { name: 'call', access: 'calls', methods: ['POST'], path: '/api/call', caller: 'session', perMinute: 120, carriesContent: true, answerSeconds: 55, grants: ['store', 'mint', 'sign'], secrets: [] },
-  { name: 'sessions-list', methods: ['GET'], path: '/api/admin/sessions', caller: 'session', perMinute: 30, grants: ['store', 'query'], secrets: [] },
-  { name: 'sessions-revoke-all', methods: ['POST'], path: '/api/admin/sessions/revoke-all', caller: 'session', perMinute: 10, grants: ['store', 'query'], secrets: [] },
-  { name: 'sessions-revoke', methods: ['DELETE'], path: '/api/admin/sessions/*', caller: 'session', perMinute: 30, grants: ['store', 'query'], secrets: [] },
-  { name: 'me', methods: ['GET'], path: '/api/users/me', caller: 'session', perMinute: 30, grants: ['store'], secrets: [] },
-  { name: 'health', methods: ['GET'], path: '/api/health', caller: 'anyone', grants: [], secrets: [] },
+  { name: 'auth-start', methods: ['GET', 'POST'], path: '/api/token/auth', caller: 'browser', perMinute: 10, powers: ['store'], secrets: COOKIE },
+  { name: 'oauth-callback', methods: ['GET'], path: '/api/auth/callback', caller: 'browser', perMinute: 20, powers: ['store', 'query', 'delete'], secrets: [...COOKIE, 'GOOGLE_CLIENT_SECRET'] },
+  { name: 'session-exchange', methods: ['POST'], path: '/api/auth/session/exchange', caller: 'code', perMinute: 10, powers: ['store', 'query', 'delete', 'provision', 'suspend'], secrets: [] },
+  { name: 'token', methods: ['POST'], path: '/api/auth/token', caller: 'session', perMinute: 60, powers: ['store', 'mint', 'sign'], secrets: [] },
+  { name: 'call', access: 'calls', methods: ['POST'], path: '/api/call', caller: 'session', perMinute: 120, carriesContent: true, answerSeconds: 55, powers: ['store', 'mint', 'sign'], secrets: [] },
+  { name: 'sessions-list', methods: ['GET'], path: '/api/admin/sessions', caller: 'session', perMinute: 30, powers: ['store', 'query'], secrets: [] },
+  { name: 'sessions-revoke-all', methods: ['POST'], path: '/api/admin/sessions/revoke-all', caller: 'session', perMinute: 10, powers: ['store', 'query'], secrets: [] },
+  { name: 'sessions-revoke', methods: ['DELETE'], path: '/api/admin/sessions/*', caller: 'session', perMinute: 30, powers: ['store', 'query'], secrets: [] },
+  { name: 'me', methods: ['GET'], path: '/api/users/me', caller: 'session', perMinute: 30, powers: ['store'], secrets: [] },
+  { name: 'health', methods: ['GET'], path: '/api/health', caller: 'anyone', powers: [], secrets: [] },
 
-  { name: 'session-lend', methods: ['POST'], path: '/api/auth/session/lend', caller: 'session', perMinute: 60, grants: ['store', 'query'], secrets: [] },
-  { name: 'audit', methods: ['GET'], path: '/api/admin/audit', caller: 'session', perMinute: 120, grants: ['store', 'query'], secrets: [] },
-  { name: 'users-list', methods: ['GET'], path: '/api/admin/users', caller: 'session', perMinute: 120, grants: ['store', 'query'], secrets: [] },
-  { name: 'users-offboard', methods: ['POST'], path: '/api/admin/users/offboard', caller: 'session', perMinute: 30, grants: ['store', 'query', 'suspend'], secrets: [] },
-  { name: 'users-reinstate', methods: ['POST'], path: '/api/admin/users/reinstate', caller: 'session', perMinute: 30, grants: ['store', 'query', 'suspend'], secrets: [] },
-  { name: 'users-reset', methods: ['POST'], path: '/api/admin/users/reset', caller: 'session', perMinute: 30, grants: ['store', 'query', 'suspend'], secrets: [] },
-  { name: 'account', methods: ['GET', 'POST'], path: '/', otherPaths: ['/account/**'], caller: 'browser', perMinute: 60, grants: ['store', 'query'], secrets: COOKIE },
-  { name: 'approval', methods: ['GET', 'POST'], path: '/approvals/*', caller: 'browser', perMinute: 60, grants: ['store'], secrets: COOKIE },
-  { name: 'console', methods: ['GET', 'POST'], path: '/admin', otherPaths: ['/admin/**'], caller: 'browser', perMinute: 120, grants: ['store', 'query', 'suspend'], secrets: COOKIE },
-  { name: 'cli-package', methods: ['GET'], path: '/extrasuite-auth.tgz', caller: 'anyone', grants: [], secrets: [] },
+  { name: 'session-lend', methods: ['POST'], path: '/api/auth/session/lend', caller: 'session', perMinute: 60, powers: ['store', 'query'], secrets: [] },
+  { name: 'audit', methods: ['GET'], path: '/api/admin/audit', caller: 'session', perMinute: 120, powers: ['store', 'query'], secrets: [] },
+  { name: 'users-list', methods: ['GET'], path: '/api/admin/users', caller: 'session', perMinute: 120, powers: ['store', 'query'], secrets: [] },
+  { name: 'users-offboard', methods: ['POST'], path: '/api/admin/users/offboard', caller: 'session', perMinute: 30, powers: ['store', 'query', 'suspend'], secrets: [] },
+  { name: 'users-reinstate', methods: ['POST'], path: '/api/admin/users/reinstate', caller: 'session', perMinute: 30, powers: ['store', 'query', 'suspend'], secrets: [] },
+  { name: 'users-reset', methods: ['POST'], path: '/api/admin/users/reset', caller: 'session', perMinute: 30, powers: ['store', 'query', 'suspend'], secrets: [] },
+  { name: 'account', methods: ['GET', 'POST'], path: '/', otherPaths: ['/account/**'], caller: 'browser', perMinute: 60, powers: ['store', 'query'], secrets: COOKIE },
+  { name: 'approval', methods: ['GET', 'POST'], path: '/approvals/*', caller: 'browser', perMinute: 60, powers: ['store'], secrets: COOKIE },
+  { name: 'console', methods: ['GET', 'POST'], path: '/admin', otherPaths: ['/admin/**'], caller: 'browser', perMinute: 120, powers: ['store', 'query', 'suspend'], secrets: COOKIE },
+  { name: 'cli-package', methods: ['GET'], path: '/extrasuite-auth.tgz', caller: 'anyone', powers: [], secrets: [] },
 
-  { name: 'mcp', access: 'mcp', methods: ['POST'], path: '/mcp', caller: 'session', perMinute: 120, carriesContent: true, answerSeconds: 55, grants: ['store', 'mint', 'sign'], secrets: [] },
-  { name: 'mcp-consent', access: 'mcp', methods: ['GET', 'POST'], path: '/oauth/authorize', caller: 'browser', perMinute: 20, grants: ['store'], secrets: COOKIE },
-  { name: 'mcp-oauth', access: 'mcp', methods: ['GET', 'POST'], path: '/oauth/*', otherPaths: ['/.well-known/oauth-authorization-server', '/.well-known/oauth-protected-resource', '/.well-known/oauth-protected-resource/mcp'], caller: 'code', perMinute: 30, grants: ['store', 'query', 'provision', 'suspend'], secrets: [] },
+  { name: 'mcp', access: 'mcp', methods: ['POST'], path: '/mcp', caller: 'session', perMinute: 120, carriesContent: true, answerSeconds: 55, powers: ['store', 'mint', 'sign'], secrets: [] },
+  { name: 'mcp-consent', access: 'mcp', methods: ['GET', 'POST'], path: '/oauth/authorize', caller: 'browser', perMinute: 20, powers: ['store'], secrets: COOKIE },
+  { name: 'mcp-oauth', access: 'mcp', methods: ['GET', 'POST'], path: '/oauth/*', otherPaths: ['/.well-known/oauth-authorization-server', '/.well-known/oauth-protected-resource', '/.well-known/oauth-protected-resource/mcp'], caller: 'code', perMinute: 30, powers: ['store', 'query', 'provision', 'suspend'], secrets: [] },
 
-  { name: 'v1-exchange', protocol: 'v1', methods: ['POST'], path: '/api/token/exchange', caller: 'code', perMinute: 20, grants: ['store', 'query', 'provision', 'suspend', 'mint'], secrets: [] },
-  { name: 'delegation-auth', protocol: 'delegation', methods: ['GET'], path: '/api/delegation/auth', caller: 'browser', perMinute: 10, grants: ['store'], secrets: COOKIE },
-  { name: 'delegation-exchange', protocol: 'delegation', methods: ['POST'], path: '/api/delegation/exchange', caller: 'code', perMinute: 20, grants: ['store', 'delete', 'sign'], secrets: [] },
+  { name: 'v1-exchange', protocol: 'v1', methods: ['POST'], path: '/api/token/exchange', caller: 'code', perMinute: 20, powers: ['store', 'query', 'provision', 'suspend', 'mint'], secrets: [] },
+  { name: 'delegation-auth', protocol: 'delegation', methods: ['GET'], path: '/api/delegation/auth', caller: 'browser', perMinute: 10, powers: ['store'], secrets: COOKIE },
+  { name: 'delegation-exchange', protocol: 'delegation', methods: ['POST'], path: '/api/delegation/exchange', caller: 'code', perMinute: 20, powers: ['store', 'delete', 'sign'], secrets: [] },
 
-  { name: 'not-found', methods: [], path: '**', caller: 'anyone', grants: [], secrets: [] },
-  { name: 'session-cleanup', methods: ['POST'], path: '/', caller: 'scheduler', schedule: '17 * * * *', grants: ['store', 'query', 'delete', 'suspend'], secrets: [] },
-  { name: 'directory-sync', directory: true, methods: ['POST'], path: '/', caller: 'scheduler', schedule: '*/10 * * * *', answerSeconds: 240, grants: ['store', 'query', 'suspend'], secrets: [] },
+  { name: 'not-found', methods: [], path: '**', caller: 'anyone', powers: [], secrets: [] },
+  { name: 'session-cleanup', methods: ['POST'], path: '/', caller: 'scheduler', schedule: '17 * * * *', powers: ['store', 'query', 'delete', 'suspend'], secrets: [] },
+  { name: 'directory-sync', directory: true, methods: ['POST'], path: '/', caller: 'scheduler', schedule: '*/10 * * * *', answerSeconds: 240, powers: ['store', 'query', 'suspend'], secrets: [] },
 ];
 
 export function functionNamed(name: string): FunctionSpec {
@@ -109,9 +109,9 @@ export function enabledFunctions(settings: Switches): FunctionSpec[] {
 }
 
 /** Without `tokens`, the functions that hand tokens out only refuse, so they lose the power to get any. */
-export function grantsOf({ grants, access }: FunctionSpec, settings: Pick<Settings, 'AGENT_ACCESS'>): readonly Grant[] {
-  if (access || settings.AGENT_ACCESS.includes('tokens')) return grants;
-  return grants.filter((grant) => grant !== 'mint' && grant !== 'sign');
+export function powersOf({ powers, access }: FunctionSpec, settings: Pick<Settings, 'AGENT_ACCESS'>): readonly Power[] {
+  if (access || settings.AGENT_ACCESS.includes('tokens')) return powers;
+  return powers.filter((power) => power !== 'mint' && power !== 'sign');
 }
 
 /** The name under which a bundle registers with the Functions Framework: `sessionExchange`. */

@@ -1,5 +1,5 @@
 import { GoogleAccess } from '../shared/broker/calls/google-access.ts';
-import { authenticate } from '../shared/broker/sessions/authenticate.ts';
+import { authenticate } from '../shared/broker/callers/authenticate.ts';
 import { createMinter } from '../shared/google/minter.ts';
 import { createWorkspace } from '../shared/google/workspace.ts';
 import { auditDenial } from '../shared/http/denials.ts';

@@ -1,6 +1,6 @@
-import { isAdmin } from '../shared/broker/people/admission.ts';
-import { admitAnySession, admitSession, agentAccountOf } from '../shared/broker/sessions/authenticate.ts';
-import { limitsShown } from '../shared/broker/sessions/restriction.ts';
+import { isAdmin } from '../shared/broker/policy/admission.ts';
+import { admitAnySession, admitSession, agentAccountOf } from '../shared/broker/callers/authenticate.ts';
+import { limitsShown } from '../shared/broker/callers/restriction.ts';
 import { json } from '../shared/http/messages.ts';
 import { bearerToken, parameter } from '../shared/http/request/parameters.ts';
 import { endpoint } from '../shared/http/endpoint.ts';

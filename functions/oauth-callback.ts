@@ -1,5 +1,5 @@
 import { finishLogin, resumeLogin } from '../shared/broker/sign-in/login.ts';
-import { countRequest } from '../shared/broker/sessions/count-request.ts';
+import { countRequest } from '../shared/broker/callers/count-request.ts';
 import { createProvider } from '../shared/google/provider.ts';
 import { readBrowser, withCookie } from '../shared/web/browser/cookie.ts';
 import { loginPath } from '../shared/web/browser/login-query.ts';

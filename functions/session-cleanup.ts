@@ -1,4 +1,4 @@
-import { cleanUp } from '../shared/broker/cleanup.ts';
+import { cleanUp } from '../shared/broker/cleanup/cleanup.ts';
 import { createAgentAccounts } from '../shared/google/agent-accounts.ts';
 import { json } from '../shared/http/messages.ts';
 import { endpoint } from '../shared/http/endpoint.ts';

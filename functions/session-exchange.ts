@@ -1,4 +1,4 @@
-import { countRequest } from '../shared/broker/sessions/count-request.ts';
+import { countRequest } from '../shared/broker/callers/count-request.ts';
 import { exchangeCode } from '../shared/broker/sign-in/session-exchange.ts';
 import { createAgentAccounts } from '../shared/google/agent-accounts.ts';
 import { parseJson } from '../shared/http/request/body.ts';

@@ -1,4 +1,4 @@
-import { admitSession } from '../shared/broker/sessions/authenticate.ts';
+import { admitSession } from '../shared/broker/callers/authenticate.ts';
 import { createLender } from '../shared/broker/sessions/lending.ts';
 import { parseJson } from '../shared/http/request/body.ts';
 import { json } from '../shared/http/messages.ts';

@@ -1,4 +1,4 @@
-import { admitSession } from '../shared/broker/sessions/authenticate.ts';
+import { admitSession } from '../shared/broker/callers/authenticate.ts';
 import { listSessions } from '../shared/broker/sessions/session-list.ts';
 import { json } from '../shared/http/messages.ts';
 import { bearerToken, emailParameter } from '../shared/http/request/parameters.ts';

@@ -1,4 +1,4 @@
-import { admitLeaver, type Caller, requireFullSession } from '../shared/broker/sessions/authenticate.ts';
+import { admitLeaver, type Caller, requireFullSession } from '../shared/broker/callers/authenticate.ts';
 import { revokeAll } from '../shared/broker/sessions/revocation.ts';
 import { json } from '../shared/http/messages.ts';
 import { bearerToken, emailParameter } from '../shared/http/request/parameters.ts';

@@ -1,4 +1,4 @@
-import { admitLeaver, requireFullSession } from '../shared/broker/sessions/authenticate.ts';
+import { admitLeaver, requireFullSession } from '../shared/broker/callers/authenticate.ts';
 import { isOwnLiveSession, revokeSession } from '../shared/broker/sessions/revocation.ts';
 import { lastSegment } from '../shared/http/messages.ts';
 import { bearerToken, emailParameter } from '../shared/http/request/parameters.ts';

@@ -1,5 +1,5 @@
 import * as v from 'valibot';
-import { authenticate } from '../shared/broker/sessions/authenticate.ts';
+import { authenticate } from '../shared/broker/callers/authenticate.ts';
 import { commandAccess, issueForSession } from '../shared/broker/access/credentials.ts';
 import { pseudoScopeAccess } from '../shared/broker/access/older-protocols.ts';
 import { createMinter } from '../shared/google/minter.ts';

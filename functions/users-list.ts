@@ -1,4 +1,4 @@
-import { admitSession } from '../shared/broker/sessions/authenticate.ts';
+import { admitSession } from '../shared/broker/callers/authenticate.ts';
 import { pageOfUsers } from '../shared/broker/people/user-admin.ts';
 import { json } from '../shared/http/messages.ts';
 import { bearerToken, cursorParameter, encodeCursor, limitParameter } from '../shared/http/request/parameters.ts';

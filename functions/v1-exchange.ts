@@ -1,5 +1,5 @@
 import { exchangeV1 } from '../shared/broker/access/older-protocols.ts';
-import { countRequest } from '../shared/broker/sessions/count-request.ts';
+import { countRequest } from '../shared/broker/callers/count-request.ts';
 import { createAgentAccounts } from '../shared/google/agent-accounts.ts';
 import { createMinter } from '../shared/google/minter.ts';
 import { parseJson } from '../shared/http/request/body.ts';

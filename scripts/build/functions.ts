@@ -11,12 +11,12 @@ import { buildTarball } from './tarball.ts';
 const SOURCES = ['functions', 'shared'];
 
 function entrySource(spec: FunctionSpec): string {
-  const { name, secrets, grants } = spec;
+  const { name, secrets, powers } = spec;
   const facts = [entryPoint(spec), spec, { secrets, rateLimited: RATE_LIMITED }];
   return `
     import endpoint from './functions/${name}.ts';
     import { serve } from './shared/http/serve.ts';
-    ${grants.length > 0 ? "import { connect } from './shared/http/connect.ts';" : 'const connect = (instance) => instance;'}
+    ${powers.length > 0 ? "import { connect } from './shared/http/connect.ts';" : 'const connect = (instance) => instance;'}
     serve(...${JSON.stringify(facts)}, (instance) => endpoint(connect(instance)));`;
 }
 

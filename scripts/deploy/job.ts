@@ -7,7 +7,7 @@ import type { Configuration } from './configuration.ts';
 export interface Job extends Configuration {
   readonly cloud: Cloud;
   readonly functions: readonly FunctionSpec[];
-  /** With `--only`: the gateway, and the other functions and their grants, stay as they are. */
+  /** With `--only`: the gateway, and the other functions and their powers, stay as they are. */
   readonly partial: boolean;
   /** The secrets that the administrator asked to replace. */
   readonly replace: readonly SecretName[];

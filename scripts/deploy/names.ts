@@ -1,5 +1,5 @@
 // What the deploy calls the things that it makes.
-import { type FunctionSpec, type Grant, identityId } from '../../functions/manifest.ts';
+import { type FunctionSpec, type Power, identityId } from '../../functions/manifest.ts';
 import type { SecretName } from '../../shared/settings/settings.ts';
 
 export const SIGNER_ID = 'delegation-signer';
@@ -19,7 +19,7 @@ export function isBrokerAccount(email: string, project: string): boolean {
   return email === accountEmail(id, project) && (id.startsWith('fn-') || id === BUILDER_ID || id === SCHEDULER_ID);
 }
 
-export const roleName = (grant: Grant, project: string): string => `projects/${project}/roles/extrasuite.${grant}`;
+export const roleName = (power: Power, project: string): string => `projects/${project}/roles/extrasuite.${power}`;
 
 export const isBrokerRole = (role: string): boolean => role.includes('/roles/extrasuite.');
 

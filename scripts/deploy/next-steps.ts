@@ -1,6 +1,6 @@
 // What only a person can do, ready to paste.
 import { functionNamed } from '../../functions/manifest.ts';
-import { scopesFor } from '../../shared/broker/access/grants.ts';
+import { scopesFor } from '../../shared/broker/policy/choose-scopes.ts';
 import type { Settings } from '../../shared/settings/settings.ts';
 import { COMMAND_TYPES, commandSpec } from '../../shared/protocol/commands.ts';
 import { scopeUrl } from '../../shared/protocol/scopes.ts';

@@ -1,6 +1,6 @@
 // What the settings and the policy allow, and the administrator may not have meant.
-import { scopesFor } from '../../shared/broker/access/grants.ts';
-import { policyWarnings } from '../../shared/broker/access/policy-warnings.ts';
+import { scopesFor } from '../../shared/broker/policy/choose-scopes.ts';
+import { policyWarnings } from '../../shared/broker/policy/policy-warnings.ts';
 import type { Configuration } from './configuration.ts';
 
 export function warningsAbout({ settings, project, policy }: Configuration): string[] {

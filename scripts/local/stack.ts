@@ -3,8 +3,8 @@ import {
   enabledFunctions,
   FUNCTIONS,
   type FunctionSpec,
-  GRANTS,
-  grantsOf,
+  POWERS,
+  powersOf,
   identityId,
 } from '../../functions/manifest.ts';
 import type { Environment, Settings } from '../../shared/settings/settings.ts';
@@ -66,8 +66,8 @@ function permissionsOf(spec: FunctionSpec, settings: Settings): Set<string> {
     signer: settings.DELEGATION_ENABLED ? [settings.DELEGATION_SERVICE_ACCOUNT] : [],
   };
   return new Set(
-    grantsOf(spec, settings).flatMap((grant) => {
-      const { on, permissions } = GRANTS[grant];
+    powersOf(spec, settings).flatMap((power) => {
+      const { on, permissions } = POWERS[power];
       return permissions.flatMap((permission) => resources[on].map((resource) => `${permission} ${resource}`));
     }),
   );
@@ -123,7 +123,7 @@ async function assemble(
   const identityOf = (spec: FunctionSpec): string =>
     `${identityId(spec)}@${settings.GOOGLE_CLOUD_PROJECT}.iam.gserviceaccount.com`;
   google.control({ authorizedScopes: settings.DELEGATION_SCOPES });
-  for (const spec of FUNCTIONS) google.world.grants.set(identityOf(spec), permissionsOf(spec, settings));
+  for (const spec of FUNCTIONS) google.world.permissions.set(identityOf(spec), permissionsOf(spec, settings));
 
   const hostOptions = { google, identityOf, onLine };
   const environment = { ...local.environment, GOOGLE_API_URL: settings.GOOGLE_API_URL };

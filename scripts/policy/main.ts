@@ -1,11 +1,11 @@
 // `npm run policy`
 import { resolve } from 'node:path';
 import { parseArgs } from 'node:util';
-import { scopesFor } from '../../shared/broker/access/grants.ts';
+import { scopesFor } from '../../shared/broker/policy/choose-scopes.ts';
 import { readPolicyFile } from '../../shared/settings/policy-file.ts';
-import { describeRule, meaningFor, type MethodVerdict } from '../../shared/broker/access/explain.ts';
+import { describeRule, meaningFor, type MethodVerdict } from '../../shared/broker/policy/explain.ts';
 import { fileIdOf } from '../../shared/protocol/values/file-id.ts';
-import type { Verdict } from '../../shared/broker/access/judge.ts';
+import type { Verdict } from '../../shared/broker/policy/judge.ts';
 import type { Policy } from '../../shared/settings/policy.ts';
 import { AGENT_ACCESS, faultList } from '../../shared/settings/settings.ts';
 import { isEmail } from '../../shared/protocol/values/address.ts';
@@ -15,7 +15,7 @@ import { commandsMatching } from '../../shared/protocol/values/patterns.ts';
 import { plainText } from '../../shared/text/plain-text.ts';
 import { shortScope, tableDelegationScopes } from '../../shared/protocol/scopes.ts';
 import { settingsWarnings } from '../settings/warnings.ts';
-import { policyWarnings } from '../../shared/broker/access/policy-warnings.ts';
+import { policyWarnings } from '../../shared/broker/policy/policy-warnings.ts';
 
 const USAGE = `Usage: npm run policy -- FILE [--user EMAIL] [--command TYPE] [--group LIST] [--file LINK] [--scopes LIST] [--access LIST]
 

@@ -1,4 +1,4 @@
-// What the stand-in knows: accounts, tokens and grants, and the knobs that change its behaviour.
+// What the stand-in knows: accounts, tokens and permissions, and the knobs that change its behaviour.
 import { generateKeyPairSync, type KeyObject } from 'node:crypto';
 import type { IncomingHttpHeaders } from 'node:http';
 import * as v from 'valibot';
@@ -93,7 +93,7 @@ export class World {
   readonly accounts = new Map<string, Account>();
   readonly tokens = new Map<string, AccessToken>();
   /** By identity: `permission resource`, where a resource is a project's id or an account's address. */
-  readonly grants = new Map<string, Set<string>>();
+  readonly permissions = new Map<string, Set<string>>();
   #signerKey: KeyPair | undefined;
 
   constructor(readonly registration: Registration) {
@@ -128,7 +128,7 @@ export class World {
   }
 
   permits(identity: string, permission: string, ...resources: string[]): boolean {
-    return resources.some((resource) => this.grants.get(identity)?.has(`${permission} ${resource}`));
+    return resources.some((resource) => this.permissions.get(identity)?.has(`${permission} ${resource}`));
   }
 }
 

@@ -1,7 +1,7 @@
 import type { Store } from '../store/store.ts';
 import type { Policy } from '../settings/policy.ts';
 import type { RequestFacts } from './request-facts.ts';
-import type { RateLimiter } from './sessions/rate-limiter.ts';
+import type { RateLimiter } from './rate-limiter.ts';
 import type { Settings } from '../settings/settings.ts';
 
 /** All that one request's operation works with, but for Google, which each takes only as far as it needs. */

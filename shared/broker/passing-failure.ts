@@ -1,5 +1,5 @@
 import { UpstreamError } from '../protocol/upstream-error.ts';
-import { SECOND } from '../protocol/values/time.ts';
+import { after, MINUTE, SECOND } from '../protocol/values/time.ts';
 import type { RequestFacts } from './request-facts.ts';
 import { backoff } from './retry.ts';
 
@@ -19,4 +19,9 @@ export async function retryPassing<T>(facts: RequestFacts, step: () => Promise<T
       if (!mayPass(error) || tries === TRIES || facts.timeLeft() < 5 * SECOND || !(await wait())) throw error;
     }
   }
+}
+
+/** For some time after an account is created or enabled, Google may answer 403 or 404 for it. */
+export function mayStillBeHidden(changedAt: Date | undefined, now: Date): boolean {
+  return changedAt !== undefined && after(changedAt, 15 * MINUTE) > now;
 }

@@ -1,7 +1,7 @@
 import { copyingAuditRows } from '../broker/audit/copy.ts';
 import type { RequestBroker } from '../broker/broker.ts';
 import type { Policy } from '../settings/policy.ts';
-import { RateLimiter } from '../broker/sessions/rate-limiter.ts';
+import { RateLimiter } from '../broker/rate-limiter.ts';
 import type { Settings } from '../settings/settings.ts';
 import type { Identity } from '../google/identity.ts';
 import type { Store } from '../store/store.ts';
@@ -19,7 +19,7 @@ export interface Instance {
   readonly write: (line: string) => void;
 }
 
-/** What a function with grants has. */
+/** What a function with powers has. */
 export interface ConnectedInstance extends Instance {
   readonly store: Store;
   readonly identity: Identity;

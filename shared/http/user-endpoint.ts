@@ -1,4 +1,4 @@
-import { admitSession } from '../broker/sessions/authenticate.ts';
+import { admitSession } from '../broker/callers/authenticate.ts';
 import type { UserOperation } from '../broker/people/user-admin.ts';
 import { createAgentAccounts } from '../google/agent-accounts.ts';
 import { Refusal } from '../protocol/errors.ts';

@@ -8,11 +8,11 @@ import fc from 'fast-check';
 import { ROOT } from '../../tests/support/needs.ts';
 import { holds } from '../../tests/support/property.ts';
 import { checkPolicy, readPolicyFile } from './policy-file.ts';
-import { policyWarnings } from '../broker/access/policy-warnings.ts';
+import { policyWarnings } from '../broker/policy/policy-warnings.ts';
 import { COMMANDS } from '../protocol/commands.ts';
-import { judge as judgeAct, tokenAct } from '../broker/access/judge.ts';
+import { judge as judgeAct, tokenAction } from '../broker/policy/judge.ts';
 
-const judge = (policy, email, command) => judgeAct(policy, { email }, tokenAct(command));
+const judge = (policy, email, command) => judgeAct(policy, { email }, tokenAction(command));
 
 const withRules = (...rules) => JSON.stringify({ default: 'allow', rules });
 
@@ -107,7 +107,7 @@ test('a group that is not known just now counts as met for ask and deny, and not
       judgeAct(
         policy,
         { email: 'a@example.com', groups: new Map(member.map((is) => ['sales@example.com', is])) },
-        tokenAct('sheet.pull'),
+        tokenAction('sheet.pull'),
       ).rule;
     assert.deepEqual([ruleFor(true), ruleFor(false), ruleFor()], [1, undefined, effect === 'allow' ? undefined : 1]);
   }

@@ -5,7 +5,7 @@ import { makeCall } from '../broker/calls/checked-call.ts';
 import type { GoogleAccess } from '../broker/calls/google-access.ts';
 import { readReply } from '../broker/calls/relay.ts';
 import { retryOnConflict } from '../broker/retry.ts';
-import type { Caller } from '../broker/sessions/authenticate.ts';
+import type { Caller } from '../broker/callers/authenticate.ts';
 import type { GoogleReply } from '../google/workspace.ts';
 import { Refusal, unavailable } from '../protocol/errors.ts';
 import type { MethodId } from '../protocol/methods/offered.ts';

@@ -1,7 +1,7 @@
 // What a caller could get through, for what the tools list and try. It grants nothing: each call is still decided.
 import { isCovered } from '../broker/access/decide.ts';
-import { chooseScopes } from '../broker/access/grants.ts';
-import { type Act, judge } from '../broker/access/judge.ts';
+import { chooseScopes } from '../broker/policy/choose-scopes.ts';
+import { type Action, judge } from '../broker/policy/judge.ts';
 import { commandSpec, type CommandType } from '../protocol/commands.ts';
 import { Refusal } from '../protocol/errors.ts';
 import { FILE_PARAMETERS, methodSpec } from '../protocol/methods/methods.ts';
@@ -23,14 +23,14 @@ export function bestEffect({ broker, caller }: Agent, method: MethodId, only?: C
   const effects = commandChoices
     .filter((choice) => choice.some((command) => !(chooseScopes(settings, commandSpec(command)) instanceof Refusal)))
     .flatMap((choice) =>
-      fileChoices.map((files): Act => ({
+      fileChoices.map((files): Action => ({
         commands: choice,
         access,
         call: { method, files, hidesFiles: false, outside: false },
       })),
     )
-    .filter((act) => !restriction || isCovered(act, restriction.commands))
-    .map((act) => judge(policy, caller, act).effect);
+    .filter((action) => !restriction || isCovered(action, restriction.commands))
+    .map((action) => judge(policy, caller, action).effect);
   return effects.includes('allow') ? 'allow' : effects.includes('ask') ? 'ask' : 'deny';
 }
 

@@ -12,7 +12,7 @@ async function releasedHost(release, broker) {
   const held = ({ on, permissions }) => permissions.flatMap((name) => resources[on].map((one) => `${name} ${one}`));
   const identityOf = ({ name }) => `released-${name}@${project}.iam.gserviceaccount.com`;
   for (const spec of FUNCTIONS) {
-    broker.google.world.grants.set(identityOf(spec), new Set(spec.grants.flatMap((grant) => held(GRANTS[grant]))));
+    broker.google.world.permissions.set(identityOf(spec), new Set(spec.grants.flatMap((grant) => held(GRANTS[grant]))));
   }
   const onLine = (line) => broker.logs.push(line);
   const host = bundleHost({ google: broker.google, identityOf, onLine }, broker.environment, 1);

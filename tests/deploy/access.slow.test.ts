@@ -35,7 +35,7 @@ describe('the access that a deploy grants', () => {
     for (const spec of FUNCTIONS) {
       const identity = broker.identityOf(spec);
       assert.equal(cloud.functionNamed(spec.name).serviceConfig.serviceAccountEmail, identity);
-      assert.deepEqual(permissionsOf(cloud, identity), broker.google.world.grants.get(identity), spec.name);
+      assert.deepEqual(permissionsOf(cloud, identity), broker.google.world.permissions.get(identity), spec.name);
     }
   });
 
@@ -88,7 +88,7 @@ describe('the access that a deploy grants', () => {
     const project = await deployedProject(context);
     project.set({ FIRESTORE_DATABASE: 'broker-data' });
     await project.deploy();
-    const bindings = ['store', 'query', 'delete'].flatMap((grant) => about(project.cloud, `extrasuite.${grant} `));
+    const bindings = ['store', 'query', 'delete'].flatMap((power) => about(project.cloud, `extrasuite.${power} `));
     assert.ok(bindings.length > 20);
     for (const binding of bindings)
       assert.ok(binding.endsWith(` resource.name=="projects/${MAIN}/databases/broker-data"`));
@@ -124,9 +124,9 @@ describe('the access that a deploy grants', () => {
     const rows = readFileSync(join(ROOT, 'docs/identities.md'), 'utf8')
       .split('\n')
       .map((line) => line.split('|'));
-    for (const { name, grants, secrets } of FUNCTIONS) {
+    for (const { name, powers, secrets } of FUNCTIONS) {
       const row = rows.find((cells) => cells[1]?.trim().split(', ').includes(name));
-      assert.deepEqual((row[2] + row[3]).match(/\w+/g) ?? [], [...grants, ...secrets], name);
+      assert.deepEqual((row[2] + row[3]).match(/\w+/g) ?? [], [...powers, ...secrets], name);
     }
   });
 

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { describe, test } from 'node:test';
-import { cleanUp } from '../../shared/broker/cleanup.ts';
+import { cleanUp } from '../../shared/broker/cleanup/cleanup.ts';
 import { EXPIRING } from '../../shared/store/housekeeping.ts';
 import { createMemoryStore } from '../../shared/store/memory.ts';
 import { fill, inDays, referenceSession, referenceUser } from '../support/seed.ts';

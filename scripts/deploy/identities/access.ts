@@ -1,5 +1,5 @@
 // Gives each identity what its manifest row names, and takes away what it no longer names.
-import { type Grant, GRANTS, grantsOf } from '../../../functions/manifest.ts';
+import { type Power, POWERS, powersOf } from '../../../functions/manifest.ts';
 import { SECRET_NAMES } from '../../../shared/settings/settings.ts';
 import { failedWith } from '../../../shared/protocol/upstream-error.ts';
 import { type Account, accountCall } from './accounts.ts';
@@ -51,29 +51,29 @@ export async function grantAccess(job: Job, found: Survey): Promise<void> {
 
   // The project may hold other databases.
   const ourDatabase = { title: 'extrasuite-database', expression: `resource.name=="${databaseName(job)}"` };
-  const bindings = (fits: (grant: Grant, project: string) => boolean): Binding[] =>
+  const bindings = (fits: (power: Power, project: string) => boolean): Binding[] =>
     functions.flatMap((spec) =>
-      grantsOf(spec, job.settings).flatMap((grant) =>
-        projectsOf(grant, job, found)
-          .filter((project) => fits(grant, project))
+      powersOf(spec, job.settings).flatMap((power) =>
+        projectsOf(power, job, found)
+          .filter((project) => fits(power, project))
           .map((project) => ({
-            role: roleName(grant, project),
+            role: roleName(power, project),
             member: member(identityOf(spec, main)),
-            ...(GRANTS[grant].on === 'project' && { condition: ourDatabase }),
+            ...(POWERS[power].on === 'project' && { condition: ourDatabase }),
           })),
       ),
     );
 
   const projects = new Set([main, ...job.settings.AGENT_PROJECTS]);
   for (const project of projects) {
-    const wanted = bindings((grant, where) => GRANTS[grant].on !== 'signer' && where === project);
+    const wanted = bindings((power, where) => POWERS[power].on !== 'signer' && where === project);
     const builder = member(accountEmail(BUILDER_ID, main));
     if (project === main) wanted.push(...BUILD_ROLES.map((role) => ({ role, member: builder })));
     await cloud.setAccess({ resource: projectResource(project), wanted, owns });
   }
   if (signer) {
     const [project = main] = projectsOf('sign', job, found);
-    const wanted = bindings((grant) => GRANTS[grant].on === 'signer');
+    const wanted = bindings((power) => POWERS[power].on === 'signer');
     await cloud.setAccess({ resource: accountResource(signer, project), wanted, owns });
   }
   for (const name of SECRET_NAMES.filter((name) => found.secrets.has(name) || neededSecrets(job).includes(name))) {

@@ -1,6 +1,6 @@
-// One custom role for each grant of the manifest, in each project where it is bound.
+// One custom role for each power of the manifest, in each project where it is bound.
 import * as v from 'valibot';
-import { type Grant, GRANTS } from '../../../functions/manifest.ts';
+import { type Power, POWERS } from '../../../functions/manifest.ts';
 import type { Job } from '../job.ts';
 import { roleName } from '../names.ts';
 import type { Survey } from '../project/survey.ts';
@@ -12,8 +12,8 @@ const Role = v.object({
 });
 
 /** A project's custom role can be bound only within that project. */
-export function projectsOf(grant: Grant, job: Job, found: Survey): readonly string[] {
-  const { on } = GRANTS[grant];
+export function projectsOf(power: Power, job: Job, found: Survey): readonly string[] {
+  const { on } = POWERS[power];
   if (on === 'project') return [job.project];
   if (on === 'agent-projects') return job.settings.AGENT_PROJECTS;
   if (!job.signer) return [];
@@ -21,20 +21,20 @@ export function projectsOf(grant: Grant, job: Job, found: Survey): readonly stri
 }
 
 export async function defineRoles(job: Job, found: Survey): Promise<void> {
-  for (const grant of new Set(job.functions.flatMap(({ grants }) => grants))) {
-    for (const project of projectsOf(grant, job, found)) await defineRole(job, grant, project);
+  for (const power of new Set(job.functions.flatMap(({ powers }) => powers))) {
+    for (const project of projectsOf(power, job, found)) await defineRole(job, power, project);
   }
 }
 
-async function defineRole({ cloud }: Job, grant: Grant, project: string): Promise<void> {
+async function defineRole({ cloud }: Job, power: Power, project: string): Promise<void> {
   const api = 'iam';
-  const path = `v1/${roleName(grant, project)}`;
-  const { permissions: includedPermissions, allows } = GRANTS[grant];
+  const path = `v1/${roleName(power, project)}`;
+  const { permissions: includedPermissions, allows } = POWERS[power];
   const role = await cloud.read({ api, path }, Role);
   if (!role) {
     const body = {
       roleId: path.split('/').at(-1),
-      role: { title: `ExtraSuite ${grant}`, description: allows, stage: 'GA', includedPermissions },
+      role: { title: `ExtraSuite ${power}`, description: allows, stage: 'GA', includedPermissions },
     };
     await cloud.write({ api, path: `v1/projects/${project}/roles`, method: 'POST', body });
     return;

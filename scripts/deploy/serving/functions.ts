@@ -15,7 +15,7 @@ export const timeoutSeconds = ({ answerSeconds = DEFAULT_ANSWER_SECONDS }: Funct
   Math.ceil((answerSeconds + 5) / 30) * 30;
 
 /** token, call and mcp. */
-const agentsWaitOn = ({ caller, grants }: FunctionSpec): boolean => caller === 'session' && grants.includes('mint');
+const agentsWaitOn = ({ caller, powers }: FunctionSpec): boolean => caller === 'session' && powers.includes('mint');
 
 /** The flags that shape a revision. They hold no path, so they are the same from every checkout. */
 function revisionFlags(job: Job, spec: FunctionSpec, versions: SecretVersions): string[] {

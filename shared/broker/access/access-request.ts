@@ -2,9 +2,9 @@
 import type { Fields, Write } from '../../store/store.ts';
 import type { Question } from '../approvals/question.ts';
 import type { RowFacts } from '../audit/audit.ts';
-import type { Caller } from '../sessions/authenticate.ts';
-import type { Need } from './grants.ts';
-import type { Act, Subject } from './judge.ts';
+import type { Caller } from '../callers/authenticate.ts';
+import type { ScopeChoices } from '../policy/choose-scopes.ts';
+import type { Action, Subject } from '../policy/judge.ts';
 
 export interface AccessRequest {
   /** What the audit row calls it. */
@@ -12,9 +12,9 @@ export interface AccessRequest {
   readonly reason: string;
   /** The agent's claims. */
   readonly context: Fields;
-  readonly need: Need;
+  readonly scopeChoices: ScopeChoices;
   /** What limits and policy take it for. Each must pass. Empty for a token with a scope of no family. */
-  readonly acts: readonly Act[];
+  readonly actions: readonly Action[];
   /** What else its audit row says. */
   readonly record: Partial<RowFacts>;
   /** Refuses it whatever the policy says, and says why. */

@@ -8,7 +8,7 @@ import { userWasActive } from '../../store/users.ts';
 import { type Clearance, clearanceFor } from '../approvals/approval-gate.ts';
 import { auditRow, callerFacts, markFailed } from '../audit/audit.ts';
 import type { RequestBroker } from '../broker.ts';
-import { agentAccountOf, type Caller } from '../sessions/authenticate.ts';
+import { agentAccountOf, type Caller } from '../callers/authenticate.ts';
 import type { AccessRequest, Requester } from './access-request.ts';
 import { decide } from './decide.ts';
 
@@ -28,7 +28,7 @@ export async function authorize(
   requester: Requester,
   request: AccessRequest,
 ): Promise<Authorized> {
-  const { type, reason, context, need, record } = request;
+  const { type, reason, context, scopeChoices, record } = request;
   const decision = decide(broker, requester, request);
   const scopes = decision.effect === 'deny' ? [] : decision.scopes.map(scopeUrl);
   const { refusal, writes, undo, alreadyAudited }: Clearance =
@@ -37,7 +37,7 @@ export async function authorize(
           ...request.question(),
           reason,
           scopes,
-          credentialType: need.kind,
+          credentialType: scopeChoices.kind,
         })
       : { refusal: decision.effect === 'deny' ? decision.refusal : undefined, writes: [] };
 
@@ -49,7 +49,7 @@ export async function authorize(
     reason,
     outcome: refusal ? 'denied' : 'issued',
     error: refusal && FAULTS[refusal.fault].error,
-    credential_type: need.kind,
+    credential_type: scopeChoices.kind,
     scopes,
   });
   // Google is called only once this commit has succeeded: no row, no token and no call.

@@ -8,11 +8,11 @@ import { cut } from '../../text/plain-text.ts';
 import { detailsOf } from '../approvals/question.ts';
 import type { RequestBroker } from '../broker.ts';
 import { retryOnConflict } from '../retry.ts';
-import type { Caller } from '../sessions/authenticate.ts';
+import type { Caller } from '../callers/authenticate.ts';
 import type { AccessRequest, Requester } from './access-request.ts';
 import { authorize, requesterOf } from './authorize.ts';
-import type { Need } from './grants.ts';
-import { tokenAct } from './judge.ts';
+import type { ScopeChoices } from '../policy/choose-scopes.ts';
+import { tokenAction } from '../policy/judge.ts';
 import { mint } from './mint.ts';
 
 export interface Issued extends Minted {
@@ -29,7 +29,7 @@ export async function issueCredential(
   requester: Requester,
   request: AccessRequest,
 ): Promise<Issued> {
-  const { kind } = request.need;
+  const { kind } = request.scopeChoices;
   const authorized = await authorize(broker, requester, request);
   const { scopes, auditId } = authorized;
   const minted = await mint(broker, minter, requester, kind, scopes);
@@ -56,7 +56,7 @@ export function commandAccess(request: TokenRequest): AccessRequest {
 
 export function tokenAccess(
   { type, reason, context, unknown }: Omit<TokenRequest, 'type'> & { type: string },
-  need: Need,
+  scopeChoices: ScopeChoices,
   countsAs: readonly CommandType[],
 ): AccessRequest {
   const dropped = Object.keys(unknown).map((name) => cut(name, 40));
@@ -66,8 +66,8 @@ export function tokenAccess(
     type,
     reason,
     context,
-    need,
-    acts: countsAs.map(tokenAct),
+    scopeChoices,
+    actions: countsAs.map(tokenAction),
     record: { dropped_fields: dropped.length > 0 ? dropped.slice(0, 20) : undefined, files: file ? [file] : undefined },
     question: () => ({
       kind: 'token',

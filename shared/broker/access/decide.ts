@@ -3,12 +3,12 @@ import { Refusal } from '../../protocol/errors.ts';
 import { shortScope } from '../../protocol/scopes.ts';
 import type { Settings } from '../../settings/settings.ts';
 import type { RequestBroker } from '../broker.ts';
-import { domainRefusal } from '../people/admission.ts';
-import type { Caller } from '../sessions/authenticate.ts';
-import type { Restriction } from '../sessions/restriction.ts';
+import { domainRefusal } from '../policy/admission.ts';
+import type { Caller } from '../callers/authenticate.ts';
+import type { Restriction } from '../callers/restriction.ts';
 import type { AccessRequest, Requester } from './access-request.ts';
-import { chooseScopes, scopesFor } from './grants.ts';
-import { type Act, judgeAll, staysWithin } from './judge.ts';
+import { chooseScopes, scopesFor } from '../policy/choose-scopes.ts';
+import { type Action, judgeAll, staysWithin } from '../policy/judge.ts';
 
 export type Decision =
   | { readonly effect: 'deny'; readonly refusal: Refusal }
@@ -18,8 +18,8 @@ export type Decision =
 
 const denial = (message: string): Refusal => new Refusal('access_denied', message);
 const deny = (refusal: Refusal): Decision => ({ effect: 'deny', refusal });
-const isCall = ({ acts }: AccessRequest): boolean => acts.some(({ call }) => call);
-const nameOf = (request: AccessRequest): string => request.acts[0]?.call?.method ?? request.type;
+const isCall = ({ actions }: AccessRequest): boolean => actions.some(({ call }) => call);
+const nameOf = (request: AccessRequest): string => request.actions[0]?.call?.method ?? request.type;
 
 /** The session's limits, the domain, the policy, the scopes. It touches neither the store nor Google. */
 export function decide({ settings, policy }: RequestBroker, requester: Requester, request: AccessRequest): Decision {
@@ -27,16 +27,16 @@ export function decide({ settings, policy }: RequestBroker, requester: Requester
   const barred = limitRefusal(settings, requester, request);
   if (barred) return deny(barred);
 
-  if (policy && request.acts.length === 0) {
+  if (policy && request.actions.length === 0) {
     return deny(denial("A scope that belongs to no command cannot be checked against the organization's policy."));
   }
-  const { effect, rule, message } = judgeAll(policy, requester, request.acts);
+  const { effect, rule, message } = judgeAll(policy, requester, request.actions);
   if (effect === 'deny') {
     const by = rule ? `Rule ${rule} of the organization's policy` : "The organization's policy";
     return deny(denial(`${by} denies ${nameOf(request)}${message ? `: ${message}` : '. Ask an administrator.'}`));
   }
 
-  const scopes = chooseScopes(settings, request.need);
+  const scopes = chooseScopes(settings, request.scopeChoices);
   if (scopes instanceof Refusal) return deny(scopes);
   const wider = caller?.restriction && !isCall(request) && scopesBeyond(settings, caller.restriction, scopes);
   if (wider) return deny(denial(`This session was not lent ${wider}. Ask for a command by its name, or lend again.`));
@@ -61,10 +61,10 @@ export function limitRefusal(settings: Settings, requester: Requester, request: 
   if (restriction) {
     const holder = requester.caller?.lent ? 'This lent session' : 'This connection';
     const { commands, files } = restriction;
-    if (request.acts.length === 0 || !request.acts.every((act) => isCovered(act, commands))) {
+    if (request.actions.length === 0 || !request.actions.every((action) => isCovered(action, commands))) {
       return denial(`${holder} may not run ${nameOf(request)}. It may run ${commands.join(', ')}.`);
     }
-    if (files && !request.acts.every(({ call }) => call && staysWithin(call, files))) {
+    if (files && !request.actions.every(({ call }) => call && staysWithin(call, files))) {
       return denial(`${holder} may only make calls that name its files and no other: ${files.join(', ')}.`);
     }
   }
@@ -72,7 +72,7 @@ export function limitRefusal(settings: Settings, requester: Requester, request: 
 }
 
 /** An edit needs a look at what it edits, so a write command also covers the reads in its row of the command table. */
-export function isCovered({ commands, access, call }: Act, lent: readonly string[]): boolean {
+export function isCovered({ commands, access, call }: Action, lent: readonly string[]): boolean {
   const readsFor = (write: CommandType): boolean =>
     access === 'read' &&
     commandSpec(write).access === 'write' &&

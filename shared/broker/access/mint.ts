@@ -3,17 +3,11 @@ import type { Minted, Minter } from '../../google/minter.ts';
 import { UpstreamError, failedWith } from '../../protocol/upstream-error.ts';
 import type { CredentialKind } from '../../protocol/commands.ts';
 import { Refusal, unavailable } from '../../protocol/errors.ts';
-import { after, MINUTE } from '../../protocol/values/time.ts';
 import { quote } from '../../text/plain-text.ts';
 import type { RequestBroker } from '../broker.ts';
 import type { Requester } from './access-request.ts';
-import { retryPassing } from '../passing-failure.ts';
+import { mayStillBeHidden, retryPassing } from '../passing-failure.ts';
 import { backoff } from '../retry.ts';
-
-/** For some time after an account is created or enabled, Google may answer 403 or 404 for it. */
-export function mayStillBeHidden(changedAt: Date | undefined, now: Date): boolean {
-  return changedAt !== undefined && after(changedAt, 15 * MINUTE) > now;
-}
 
 export function mint(
   broker: RequestBroker,

@@ -10,13 +10,13 @@ import { shortScope } from '../../protocol/scopes.ts';
 import { codes, type Delegation } from '../../store/sign-ins.ts';
 import { type User, users } from '../../store/users.ts';
 import type { RequestBroker } from '../broker.ts';
-import { groupsOf } from '../directory/membership.ts';
+import { groupsOf } from '../policy/membership.ts';
 import { checkCode } from '../sign-in/codes.ts';
 import { type Issued, issueCredential, tokenAccess } from './credentials.ts';
 import type { AccessRequest } from './access-request.ts';
 import { callsOnly, TOKENS_ARE_OFF } from './decide.ts';
-import type { Subject } from './judge.ts';
-import { claimWithAccount } from '../people/provisioning.ts';
+import type { Subject } from '../policy/judge.ts';
+import { claimWithAccount } from '../sign-in/provisioning.ts';
 import { retryOnConflict } from '../retry.ts';
 import type { Settings } from '../../settings/settings.ts';
 

@@ -6,7 +6,7 @@ import { type ApprovalFields, approvals, approvalWindows } from '../../store/app
 import type { Write } from '../../store/store.ts';
 import { fitFields, fitText } from '../audit/fit.ts';
 import type { RequestBroker } from '../broker.ts';
-import type { Caller } from '../sessions/authenticate.ts';
+import type { Caller } from '../callers/authenticate.ts';
 import { digestOf, partDigests, type Question, windowId } from './question.ts';
 
 /** How long a request waits for its answer, and how long an approval lasts. */

@@ -7,7 +7,7 @@ import { after, DAY } from '../../protocol/values/time.ts';
 import { accessLogs, type RowFields } from '../../store/access-logs.ts';
 import type { Fields, Write } from '../../store/store.ts';
 import type { RequestBroker } from '../broker.ts';
-import type { Actor } from '../people/admission.ts';
+import type { Actor } from '../policy/admission.ts';
 import type { KnownCaller } from '../request-facts.ts';
 import { fitFields, fitList, fitText } from './fit.ts';
 

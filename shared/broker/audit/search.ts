@@ -8,7 +8,7 @@ import { accessLogs, type Row, type RowFilter, rowsMatching } from '../../store/
 import { MAX_CHOICES, type Page, PAGE_SIZE, type Position } from '../../store/store.ts';
 import { getUser } from '../../store/users.ts';
 import type { RequestBroker } from '../broker.ts';
-import { type Actor, isAdmin, requireSelfOrAdmin } from '../people/admission.ts';
+import { type Actor, isAdmin, requireSelfOrAdmin } from '../policy/admission.ts';
 import { EVENT_TYPES } from './audit.ts';
 
 export interface AuditQuery extends Omit<RowFilter, 'commands' | 'methods'> {

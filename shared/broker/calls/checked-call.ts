@@ -5,7 +5,7 @@ import { SECOND, withinTime } from '../../protocol/values/time.ts';
 import { authorize, requesterOf } from '../access/authorize.ts';
 import type { RequestBroker } from '../broker.ts';
 import { retryOnConflict } from '../retry.ts';
-import type { Caller } from '../sessions/authenticate.ts';
+import type { Caller } from '../callers/authenticate.ts';
 import { examine } from './examine.ts';
 import type { GoogleAccess } from './google-access.ts';
 import { relay } from './relay.ts';
@@ -31,8 +31,8 @@ export async function makeCall(
   // The audit row is committed, and any approval spent, before Google hears of the call.
   const authorized = await retryOnConflict(broker, () => authorize(broker, requester, request));
 
-  const grant = { requester, kind: request.need.kind, scopes: authorized.scopes };
-  const reply = await relay(broker, google, { call, grant, command: request.type });
+  const tokenKey = { requester, kind: request.scopeChoices.kind, scopes: authorized.scopes };
+  const reply = await relay(broker, google, { call, tokenKey, command: request.type });
   if (reply instanceof Refusal) {
     // If recording it outlasted the request, the caller would get a 503, and take a write for safe to repeat.
     throw await withinTime(authorized.failed(reply), Math.max(0, broker.timeLeft()) + 3 * SECOND, () =>

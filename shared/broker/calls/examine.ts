@@ -76,8 +76,8 @@ function accessRequest(
     type,
     reason: call.reason,
     context: {},
-    need: commandSpec(narrowest(own) ?? 'drive.ls'),
-    acts: groups.map((commands) => ({ commands, access, call: facts })),
+    scopeChoices: commandSpec(narrowest(own) ?? 'drive.ls'),
+    actions: groups.map((commands) => ({ commands, access, call: facts })),
     record: { method, files, recipients, outside, is_outside: facts.outside || undefined },
     question: () => callQuestion(examined, own, recipients, caller?.session.service_account_email),
   };

@@ -11,7 +11,7 @@ import type { RequestBroker } from '../broker.ts';
 const KEPT_FOR = 5 * MINUTE;
 const MAX_KEPT = 2000;
 
-export interface Grant {
+export interface TokenKey {
   readonly requester: Requester;
   readonly kind: CredentialKind;
   /** As URLs. */
@@ -19,7 +19,7 @@ export interface Grant {
 }
 
 /** With the agent account in it, the next owner of an address never gets a token of the last. */
-const keyOf = ({ requester, kind, scopes }: Grant): string =>
+const keyOf = ({ requester, kind, scopes }: TokenKey): string =>
   [kind, requester.email, requester.account, ...scopes].join(' ');
 
 /** One for each instance. It keeps tokens, and nothing that decides whether a call is made. */
@@ -32,8 +32,8 @@ export class GoogleAccess {
     readonly workspace: Workspace,
   ) {}
 
-  async token(broker: RequestBroker, grant: Grant): Promise<string | Refusal> {
-    const [key, now] = [keyOf(grant), broker.now().getTime()];
+  async token(broker: RequestBroker, tokenKey: TokenKey): Promise<string | Refusal> {
+    const [key, now] = [keyOf(tokenKey), broker.now().getTime()];
     // The oldest come first.
     for (const [old, { until }] of this.#kept) {
       if (until > now && this.#kept.size < MAX_KEPT) break;
@@ -41,7 +41,8 @@ export class GoogleAccess {
     }
     const kept = this.#kept.get(key);
     if (kept && kept.until > now) return kept.token;
-    const minting = this.#minting.get(key) ?? mint(broker, this.minter, grant.requester, grant.kind, grant.scopes);
+    const minting =
+      this.#minting.get(key) ?? mint(broker, this.minter, tokenKey.requester, tokenKey.kind, tokenKey.scopes);
     this.#minting.set(key, minting);
     const minted = await minting;
     this.#minting.delete(key);
@@ -52,7 +53,7 @@ export class GoogleAccess {
   }
 
   /** For a token that Google no longer takes. */
-  forget(grant: Grant): void {
-    this.#kept.delete(keyOf(grant));
+  forget(tokenKey: TokenKey): void {
+    this.#kept.delete(keyOf(tokenKey));
   }
 }

@@ -8,13 +8,13 @@ import type { MethodId } from '../../protocol/methods/offered.ts';
 import { scopeUrl } from '../../protocol/scopes.ts';
 import { SECOND } from '../../protocol/values/time.ts';
 import type { Requester } from '../access/access-request.ts';
-import { chooseScopes, type Need } from '../access/grants.ts';
+import { chooseScopes, type ScopeChoices } from '../policy/choose-scopes.ts';
 import type { RequestBroker } from '../broker.ts';
 import type { GoogleAccess } from './google-access.ts';
 import { readReply, relay } from './relay.ts';
 
 /** The editors' scopes cannot see a file's members. The agent account can, or else the user, if the broker made it. */
-const FILE_READERS: readonly Need[] = [
+const FILE_READERS: readonly ScopeChoices[] = [
   { kind: 'bearer_sa', scopes: [['drive.metadata.readonly']] },
   { kind: 'bearer_dwd', scopes: [['drive.file']] },
 ];
@@ -70,7 +70,8 @@ export class LookUp {
   file(fileId: string): Promise<FileFacts | Refusal> {
     const params = { fileId, supportsAllDrives: 'true', fields: 'name,mimeType,parents' };
     const asked =
-      this.#files.get(fileId) ?? this.#asAnyReader((need) => this.#ask(need, 'drive.files.get', params, File));
+      this.#files.get(fileId) ??
+      this.#asAnyReader((scopeChoices) => this.#ask(scopeChoices, 'drive.files.get', params, File));
     this.#files.set(fileId, asked);
     return asked;
   }
@@ -92,11 +93,11 @@ export class LookUp {
       includePermissionsForView: 'published',
       pageSize: '100',
     };
-    return this.#asAnyReader(async (need) => {
+    return this.#asAnyReader(async (scopeChoices) => {
       const all: Member[] = [];
       let pageToken: string | undefined;
       for (let pages = 0; pages < MAX_MEMBER_PAGES; pages++) {
-        const page = await this.#ask(need, 'drive.permissions.list', { ...params, pageToken }, Members);
+        const page = await this.#ask(scopeChoices, 'drive.permissions.list', { ...params, pageToken }, Members);
         if (page instanceof Refusal) return page;
         for (const { type, role, emailAddress, domain, deleted } of page.permissions) {
           const party =
@@ -110,15 +111,15 @@ export class LookUp {
     });
   }
 
-  event(need: Need, { calendarId, eventId }: GoogleCall['params']): Promise<EventFacts | Refusal> {
-    return this.#ask(need, 'calendar.events.get', { calendarId, eventId }, Event);
+  event(scopeChoices: ScopeChoices, { calendarId, eventId }: GoogleCall['params']): Promise<EventFacts | Refusal> {
+    return this.#ask(scopeChoices, 'calendar.events.get', { calendarId, eventId }, Event);
   }
 
   /** The agent account's refusal is the one to report, since sharing the file mends it. */
-  async #asAnyReader<T>(ask: (need: Need) => Promise<T | Refusal>): Promise<T | Refusal> {
+  async #asAnyReader<T>(ask: (scopeChoices: ScopeChoices) => Promise<T | Refusal>): Promise<T | Refusal> {
     let first: Refusal | undefined;
-    for (const need of FILE_READERS) {
-      const answer = await ask(need);
+    for (const scopeChoices of FILE_READERS) {
+      const answer = await ask(scopeChoices);
       if (!(answer instanceof Refusal)) return answer;
       first ??= answer;
     }
@@ -126,20 +127,20 @@ export class LookUp {
   }
 
   async #ask<T>(
-    need: Need,
+    scopeChoices: ScopeChoices,
     id: MethodId,
     params: GoogleCall['params'],
     schema: v.GenericSchema<unknown, T>,
   ): Promise<T | Refusal> {
-    const scopes = chooseScopes(this.broker.settings, need);
+    const scopes = chooseScopes(this.broker.settings, scopeChoices);
     if (scopes instanceof Refusal) return scopes;
-    const grant = { requester: this.requester, kind: need.kind, scopes: scopes.map(scopeUrl) };
+    const tokenKey = { requester: this.requester, kind: scopeChoices.kind, scopes: scopes.map(scopeUrl) };
     // A token that is late says nothing about the file, so it is no reason to ask the user.
-    const token = await this.google.token(this.broker, grant);
+    const token = await this.google.token(this.broker, tokenKey);
     if (token instanceof Refusal && token.fault === 'temporarily_unavailable') throw token;
     if (token instanceof Refusal) return token;
     const call = { method: methodSpec(id), params };
-    const reply = await relay(this.broker, this.google, { call, grant, command: id, timeoutMs: 5 * SECOND });
+    const reply = await relay(this.broker, this.google, { call, tokenKey, command: id, timeoutMs: 5 * SECOND });
     if (reply instanceof Refusal) return reply;
     try {
       return v.parse(schema, JSON.parse((await readReply(reply, 2 ** 20)).content.toString()));

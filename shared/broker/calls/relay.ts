@@ -8,13 +8,13 @@ import { SECOND } from '../../protocol/values/time.ts';
 import { NOT_SENT, UpstreamError } from '../../protocol/upstream-error.ts';
 import { plainText } from '../../text/plain-text.ts';
 import type { RequestBroker } from '../broker.ts';
-import type { GoogleAccess, Grant } from './google-access.ts';
+import type { GoogleAccess, TokenKey } from './google-access.ts';
 
 const MAX_ERROR_BYTES = 32 * 1024;
 
 export interface Sending {
   readonly call: GoogleCall & { readonly method: MethodSpec };
-  readonly grant: Grant;
+  readonly tokenKey: TokenKey;
   /** For the remedy. */
   readonly command: string;
   readonly timeoutMs?: number;
@@ -27,7 +27,7 @@ export async function relay(
   sending: Sending,
 ): Promise<GoogleReply | Refusal> {
   for (let tries = sending.call.method.access === 'read' ? 2 : 1; ; tries--) {
-    const token = await google.token(broker, sending.grant);
+    const token = await google.token(broker, sending.tokenKey);
     if (token instanceof Refusal) return token;
     if (broker.timeLeft() < 2 * SECOND) return unavailable('The broker ran out of time. Nothing was done. Try again.');
     const outcome = await sendOnce(broker, google, sending, token);
@@ -38,7 +38,7 @@ export async function relay(
 async function sendOnce(
   broker: RequestBroker,
   google: GoogleAccess,
-  { call, grant, command, timeoutMs = Infinity }: Sending,
+  { call, tokenKey, command, timeoutMs = Infinity }: Sending,
   token: string,
 ): Promise<GoogleReply | Refusal> {
   const { id, access } = call.method;
@@ -74,7 +74,7 @@ async function sendOnce(
   const fields = { google_status: status, google_body: body };
   if (status >= 500) return unanswered(`Google answered ${status}`, fields);
   if (status === 401) {
-    google.forget(grant);
+    google.forget(tokenKey);
     return unavailable(
       "Google no longer takes the broker's token. Nothing was done. Try again.",
       'Google answered 401',
@@ -82,7 +82,7 @@ async function sendOnce(
     );
   }
   const refusal = readGoogleRefusal(status, body);
-  const remedy = remedyFor(refusal, { kind: grant.kind, command, account: grant.requester.account });
+  const remedy = remedyFor(refusal, { kind: tokenKey.kind, command, account: tokenKey.requester.account });
   const said = refusal.message && `: ${plainText(refusal.message).replace(/\.$/, '')}`;
   const message = `Google answered ${status} to ${id}${said}. ${remedy}`.trim();
   return isThrottled(refusal)

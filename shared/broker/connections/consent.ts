@@ -4,7 +4,7 @@ import { randomSecret, sha256Hex } from '../../protocol/values/secrets.ts';
 import { after, MINUTE } from '../../protocol/values/time.ts';
 import type { Settings } from '../../settings/settings.ts';
 import { connectionCodes } from '../../store/connections.ts';
-import { scopesFor } from '../access/grants.ts';
+import { scopesFor } from '../policy/choose-scopes.ts';
 import type { RequestBroker } from '../broker.ts';
 import type { SignedIn } from '../sign-in/login.ts';
 import type { Client } from './clients.ts';

@@ -6,7 +6,7 @@ import { isActive, type Session, sessions } from '../../store/sessions.ts';
 import { auditRow, callerFacts, hashPrefix } from '../audit/audit.ts';
 import type { RequestBroker } from '../broker.ts';
 import { retryOnConflict } from '../retry.ts';
-import { countRequest } from '../sessions/count-request.ts';
+import { countRequest } from '../callers/count-request.ts';
 
 /** Run it under `retryOnConflict`, so that racing requests write one row. */
 export async function endConnection(

@@ -5,11 +5,11 @@ import { randomSecret, sha256Hex } from '../../protocol/values/secrets.ts';
 import { connectionCodes, refreshTokens } from '../../store/connections.ts';
 import { auditRow, callerFacts } from '../audit/audit.ts';
 import type { RequestBroker } from '../broker.ts';
-import { claimWithAccount } from '../people/provisioning.ts';
+import { claimWithAccount } from '../sign-in/provisioning.ts';
 import { retryOnConflict } from '../retry.ts';
-import { countRequest } from '../sessions/count-request.ts';
+import { countRequest } from '../callers/count-request.ts';
 import { keepRegistration } from './clients.ts';
-import { openSession } from '../sign-in/open-session.ts';
+import { openSession } from '../sessions/open-session.ts';
 import { issueAccess, type TokenReply, unknownGrant } from './tokens.ts';
 
 const NO_GOOD = 'This code is unknown, expired or already used. Connect again.';

@@ -8,9 +8,9 @@ import { isActive, type Session, sessions } from '../../store/sessions.ts';
 import type { Write } from '../../store/store.ts';
 import { getUser } from '../../store/users.ts';
 import type { RequestBroker } from '../broker.ts';
-import { domainRefusal } from '../people/admission.ts';
+import { domainRefusal } from '../policy/admission.ts';
 import { retryOnConflict } from '../retry.ts';
-import { countRequest } from '../sessions/count-request.ts';
+import { countRequest } from '../callers/count-request.ts';
 import { endConnection } from './ending.ts';
 import { issueAccess, type TokenReply, unknownGrant } from './tokens.ts';
 

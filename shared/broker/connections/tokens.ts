@@ -5,8 +5,8 @@ import { after, MINUTE, SECOND } from '../../protocol/values/time.ts';
 import { connectionTokens } from '../../store/connections.ts';
 import type { Write } from '../../store/store.ts';
 import type { RequestBroker } from '../broker.ts';
-import { newConnectionToken } from '../sessions/authenticate.ts';
-import { countOrRefusal } from '../sessions/count-request.ts';
+import { newConnectionToken } from '../callers/authenticate.ts';
+import { countOrRefusal } from '../callers/count-request.ts';
 
 const ACCESS_LIFETIME = 60 * MINUTE;
 

@@ -7,7 +7,7 @@ import { APPROVAL_LIFETIME } from '../approvals/approval-gate.ts';
 import type { EventType } from '../audit/audit.ts';
 import { type AuditQuery, readAudit, wasHeld } from '../audit/search.ts';
 import type { RequestBroker } from '../broker.ts';
-import type { Actor } from '../people/admission.ts';
+import type { Actor } from '../policy/admission.ts';
 import { type FileNames, fileNamesIn } from './file-names.ts';
 
 export interface Feed extends Page<Row> {

@@ -2,7 +2,7 @@ import { isEmail } from '../../protocol/values/address.ts';
 import { type Page, PAGE_SIZE, type Position, type Query } from '../../store/store.ts';
 import { isLeftBehind, type User, userId, users } from '../../store/users.ts';
 import type { RequestBroker } from '../broker.ts';
-import { type Actor, requireAdmin } from '../people/admission.ts';
+import { type Actor, requireAdmin } from '../policy/admission.ts';
 
 export interface UserSearch {
   /** In lower case. */

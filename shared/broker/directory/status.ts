@@ -3,7 +3,7 @@ import { after, MINUTE } from '../../protocol/values/time.ts';
 import { lastSync } from '../../store/directory.ts';
 import type { User } from '../../store/users.ts';
 import type { RequestBroker } from '../broker.ts';
-import type { Actor } from '../people/admission.ts';
+import type { Actor } from '../policy/admission.ts';
 
 export const SYNC_ACTOR: Actor = { email: 'directory-sync' };
 

@@ -6,7 +6,7 @@ import { groupsNamedBy, signsInAtGoogle } from '../../settings/directory.ts';
 import { MAX_PACKED_LENGTH, type Roster, roster } from '../../store/directory.ts';
 import { retryOnConflict } from '../retry.ts';
 import type { Listing } from './listing.ts';
-import { fingerprint, membersAt, packPeople } from './roster.ts';
+import { fingerprint, membersAt, packPeople } from '../policy/roster.ts';
 import { fewAtOnce, type Run, wholeListing } from './run.ts';
 
 interface ListedGroup<T> {

@@ -3,7 +3,7 @@ import { earlierListing, MAX_PACKED_LENGTH } from '../../store/directory.ts';
 import { Conflict, PAGE_SIZE, type Position, type Write } from '../../store/store.ts';
 import { listUsers, type User, users } from '../../store/users.ts';
 import type { Listing } from './listing.ts';
-import { fingerprint } from './roster.ts';
+import { fingerprint } from '../policy/roster.ts';
 import { fewAtOnce, type Run } from './run.ts';
 import { directoryIdOf, type Step, stepFor } from './steps.ts';
 import { takeStep } from './take-step.ts';

@@ -2,8 +2,7 @@ import type { AgentAccounts } from '../../google/agent-accounts.ts';
 import { unavailable } from '../../protocol/errors.ts';
 import { getUser, users } from '../../store/users.ts';
 import type { RequestBroker } from '../broker.ts';
-import { mayStillBeHidden } from '../access/mint.ts';
-import { retryPassing } from '../passing-failure.ts';
+import { mayStillBeHidden, retryPassing } from '../passing-failure.ts';
 import { retryOnConflict } from '../retry.ts';
 
 /**

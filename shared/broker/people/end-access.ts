@@ -4,9 +4,9 @@ import { getUser, newEpoch, type User, type UserFields, users } from '../../stor
 import { auditEvent, type EventType } from '../audit/audit.ts';
 import type { RequestBroker } from '../broker.ts';
 import { retryOnConflict } from '../retry.ts';
-import { recordingFailure } from '../sessions/record-failure.ts';
+import { recordingFailure } from '../audit/record-failure.ts';
 import { revokeSessionsOf } from '../sessions/revocation.ts';
-import type { Actor } from './admission.ts';
+import type { Actor } from '../policy/admission.ts';
 
 export interface Ending {
   /** The audit row's type and context. */

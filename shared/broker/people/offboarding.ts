@@ -18,10 +18,10 @@ import {
 import { auditEvent, type EventType } from '../audit/audit.ts';
 import type { RequestBroker } from '../broker.ts';
 import { retryOnConflict } from '../retry.ts';
-import { recordingFailure } from '../sessions/record-failure.ts';
+import { recordingFailure } from '../audit/record-failure.ts';
 import { revokeSessionsOf } from '../sessions/revocation.ts';
 import { settleAccount } from './account-state.ts';
-import type { Actor } from './admission.ts';
+import type { Actor } from '../policy/admission.ts';
 
 type Operation = (broker: RequestBroker, accounts: AgentAccounts, actor: Actor, user: User) => Promise<number>;
 

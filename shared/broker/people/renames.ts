@@ -16,7 +16,7 @@ import {
 import { auditEvent } from '../audit/audit.ts';
 import type { RequestBroker } from '../broker.ts';
 import { retryOnConflict } from '../retry.ts';
-import { type Actor, domainRefusal, isAdmin } from './admission.ts';
+import { type Actor, domainRefusal, isAdmin } from '../policy/admission.ts';
 import { endAccess, endPendingSessions } from './end-access.ts';
 
 /** The most records that move at once, each onto the address that the next one leaves. */

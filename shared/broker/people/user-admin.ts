@@ -6,8 +6,8 @@ import { wireTime } from '../../protocol/values/time.ts';
 import type { Page, Position } from '../../store/store.ts';
 import { getUser, isLeftBehind, isSamePerson, listUsers, type User } from '../../store/users.ts';
 import type { RequestBroker } from '../broker.ts';
-import { requireApproval } from '../sessions/admin-approval.ts';
-import { type Actor, domainRefusal, refuseIfRenamed, requireAdmin } from './admission.ts';
+import { requireApproval } from '../approvals/admin-approval.ts';
+import { type Actor, domainRefusal, refuseIfRenamed, requireAdmin } from '../policy/admission.ts';
 import { blockAddress, offboard, reinstate, reset } from './offboarding.ts';
 
 export type UserOperation = (

@@ -8,13 +8,13 @@ import { sha256Hex } from '../../protocol/values/secrets.ts';
 import { after, SECOND, wireTime } from '../../protocol/values/time.ts';
 import { activeLentFrom, isActive, lentSessions, sessions } from '../../store/sessions.ts';
 import type { Write } from '../../store/store.ts';
-import { requireAdmitted } from '../people/admission.ts';
+import { requireAdmitted } from '../policy/admission.ts';
 import { auditEvent, hashPrefix } from '../audit/audit.ts';
-import { type Caller, newLentToken } from './authenticate.ts';
+import { type Caller, newLentToken } from '../callers/authenticate.ts';
 import type { RequestBroker } from '../broker.ts';
-import { scopesFor } from '../access/grants.ts';
+import { scopesFor } from '../policy/choose-scopes.ts';
 import { retryOnConflict } from '../retry.ts';
-import { SESSION_RETENTION } from '../sign-in/open-session.ts';
+import { SESSION_RETENTION } from './open-session.ts';
 
 /** A lent session that is ready to be stored. */
 interface Lend {

@@ -13,12 +13,12 @@ import {
 } from '../../store/sessions.ts';
 import { type Filter, pages, type Ref, type Write } from '../../store/store.ts';
 import { getUser, users } from '../../store/users.ts';
-import { type Actor, isAdmin, refuseIfRenamed, requireSelfOrAdmin } from '../people/admission.ts';
+import { type Actor, isAdmin, refuseIfRenamed, requireSelfOrAdmin } from '../policy/admission.ts';
 import { auditEvent, type EventType, hashPrefix } from '../audit/audit.ts';
 import type { RequestBroker } from '../broker.ts';
 import { retryOnConflict } from '../retry.ts';
-import { requireApproval } from './admin-approval.ts';
-import { recordingFailure } from './record-failure.ts';
+import { requireApproval } from '../approvals/admin-approval.ts';
+import { recordingFailure } from '../audit/record-failure.ts';
 
 const revoked = ({ collection, id }: Ref, now: Date): Write => ({
   op: 'update',

@@ -9,10 +9,10 @@ import {
   sessions,
 } from '../../store/sessions.ts';
 import { type Doc, type Filter, pages } from '../../store/store.ts';
-import { type Actor, requireSelfOrAdmin } from '../people/admission.ts';
+import { type Actor, requireSelfOrAdmin } from '../policy/admission.ts';
 import { hashPrefix } from '../audit/audit.ts';
 import type { RequestBroker } from '../broker.ts';
-import { limitsShown, restrictionOf } from './restriction.ts';
+import { limitsShown, restrictionOf } from '../callers/restriction.ts';
 
 interface ActiveSession {
   readonly session: Session;

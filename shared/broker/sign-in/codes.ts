@@ -3,7 +3,7 @@ import { pkceChallenge, sha256Hex } from '../../protocol/values/secrets.ts';
 import { connectionCodes } from '../../store/connections.ts';
 import { type Code, codes } from '../../store/sign-ins.ts';
 import { getUser, type User } from '../../store/users.ts';
-import { requireAdmitted } from '../people/admission.ts';
+import { requireAdmitted } from '../policy/admission.ts';
 import type { RequestBroker } from '../broker.ts';
 
 /** Why a code is no good. Each protocol has its own words for these. */

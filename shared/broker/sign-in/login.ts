@@ -5,7 +5,7 @@ import { randomSecret, sha256Hex } from '../../protocol/values/secrets.ts';
 import { after, MINUTE } from '../../protocol/values/time.ts';
 import { codes, type SignInPurpose, states } from '../../store/sign-ins.ts';
 import { getUser } from '../../store/users.ts';
-import { requireAdmitted } from '../people/admission.ts';
+import { requireAdmitted } from '../policy/admission.ts';
 import type { RequestBroker } from '../broker.ts';
 import { retryOnConflict } from '../retry.ts';
 import { recognize, type SignedIn } from './recognize.ts';

@@ -17,7 +17,7 @@ import {
 } from '../../store/users.ts';
 import { auditEvent } from '../audit/audit.ts';
 import type { RequestBroker } from '../broker.ts';
-import { type Actor, requireAdmitted } from '../people/admission.ts';
+import { type Actor, requireAdmitted } from '../policy/admission.ts';
 import { endAccess, endPendingSessions } from '../people/end-access.ts';
 import { displace, followRename, isFreeFor, leaveAddress } from '../people/renames.ts';
 

@@ -4,9 +4,9 @@ import { randomSecret, sha256Hex } from '../../protocol/values/secrets.ts';
 import { codes } from '../../store/sign-ins.ts';
 import { auditEvent } from '../audit/audit.ts';
 import type { RequestBroker } from '../broker.ts';
-import { claimWithAccount } from '../people/provisioning.ts';
+import { claimWithAccount } from './provisioning.ts';
 import { retryOnConflict } from '../retry.ts';
-import { openSession } from './open-session.ts';
+import { openSession } from '../sessions/open-session.ts';
 
 const NO_GOOD = 'This code is unknown, expired or already used. Sign in again.';
 const MESSAGES = {

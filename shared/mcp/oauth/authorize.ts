@@ -5,7 +5,7 @@ import type { FindClient } from '../../broker/connections/client-documents.ts';
 import type { Client } from '../../broker/connections/clients.ts';
 import { boxesOnOffer, commandsOfBoxes, issueConnectionCode } from '../../broker/connections/consent.ts';
 import { oauthError } from '../../broker/connections/oauth-error.ts';
-import { countRequest } from '../../broker/sessions/count-request.ts';
+import { countRequest } from '../../broker/callers/count-request.ts';
 import { FAULTS, Refusal } from '../../protocol/errors.ts';
 import { forwardsElsewhere, isSameRedirect, mayReceiveCode } from '../../settings/mcp-clients.ts';
 import { cut } from '../../text/plain-text.ts';

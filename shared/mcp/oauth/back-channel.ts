@@ -5,7 +5,7 @@ import { revokeToken } from '../../broker/connections/ending.ts';
 import { connect } from '../../broker/connections/exchange.ts';
 import { oauthError } from '../../broker/connections/oauth-error.ts';
 import { refresh } from '../../broker/connections/refresh.ts';
-import { countRequest } from '../../broker/sessions/count-request.ts';
+import { countRequest } from '../../broker/callers/count-request.ts';
 import type { AgentAccounts } from '../../google/agent-accounts.ts';
 import { Refusal } from '../../protocol/errors.ts';
 import { SECOND } from '../../protocol/values/time.ts';

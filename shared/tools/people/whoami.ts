@@ -1,5 +1,5 @@
 import * as v from 'valibot';
-import { agentAccountOf } from '../../broker/sessions/authenticate.ts';
+import { agentAccountOf } from '../../broker/callers/authenticate.ts';
 import { METHOD_IDS } from '../../protocol/methods/offered.ts';
 import { PHRASES } from '../../protocol/methods/phrases.ts';
 import type { Effect } from '../../settings/policy.ts';

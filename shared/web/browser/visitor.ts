@@ -1,6 +1,6 @@
 import type { RequestBroker } from '../../broker/broker.ts';
 import { type SignedIn, userOfCookie } from '../../broker/sign-in/login.ts';
-import { countOrRefusal } from '../../broker/sessions/count-request.ts';
+import { countOrRefusal } from '../../broker/callers/count-request.ts';
 import type { Refusal } from '../../protocol/errors.ts';
 import { type Browser, readBrowser } from './cookie.ts';
 import type { HttpRequest } from '../../http/messages.ts';

@@ -1,5 +1,5 @@
 // What surrounds every page of the console: the header, the navigation, and the line about the time zone.
-import { isAdmin } from '../../broker/people/admission.ts';
+import { isAdmin } from '../../broker/policy/admission.ts';
 import { type Html, html } from '../../text/html.ts';
 import type { Reply } from '../../http/messages.ts';
 import { address, form, pageReply } from '../pages/parts.ts';

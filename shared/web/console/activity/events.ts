@@ -2,7 +2,7 @@
 import { wasHeld } from '../../../broker/audit/search.ts';
 import { SYNC_ACTOR } from '../../../broker/directory/status.ts';
 import type { Row } from '../../../store/access-logs.ts';
-import type { Piece } from './sentence-part.ts';
+import type { SentencePart } from './sentence-part.ts';
 import { phraseOf } from './words.ts';
 
 /** As done, and as tried. `@` stands for the person whom it is about. */
@@ -36,20 +36,20 @@ const EVENTS: ReadonlyMap<string, readonly [string, string]> = new Map([
 const BLOCKING = ['blocked @ before its first sign-in', 'block @ before its first sign-in'] as const;
 const OTHER = ['changed the account of @', 'make a request'] as const;
 
-export const actorPiece = (actor: string): Piece =>
+export const actorPiece = (actor: string): SentencePart =>
   actor.includes('@') ? { user: actor } : actor === SYNC_ACTOR.email ? 'The directory sync' : 'The broker';
 
 /** A connection's beginning or end. */
 export const isAboutClient = ({ actor, command_context: context }: Row): boolean =>
   !!actor && !!(context.client_id ?? context.cause);
 
-function clientSentence({ email, label = '', command_context: { cause } }: Row): Piece[] {
+function clientSentence({ email, label = '', command_context: { cause } }: Row): SentencePart[] {
   const client = { quoted: label };
   if (cause !== 'refresh_token_replayed') return [{ user: email }, cause ? ' disconnected ' : ' connected ', client];
   return ['The broker disconnected ', client, ' from ', { user: email }, ', because its token may have been copied'];
 }
 
-export function eventSentence(row: Row): Piece[] {
+export function eventSentence(row: Row): SentencePart[] {
   if (isAboutClient(row)) return clientSentence(row);
   const { actor = '', command_type: type, command_context: context, outcome } = row;
   const text = (name: string): string => (typeof context[name] === 'string' ? context[name] : '');
@@ -58,11 +58,11 @@ export function eventSentence(row: Row): Piece[] {
   const [done, tried] = context.before_sign_in ? BLOCKING : (EVENTS.get(type) ?? OTHER);
   const words = outcome === 'done' ? done : `${wasHeld(row) ? 'asked' : 'tried'} to ${tried}`;
   const [before = '', after] = (target === actor ? words.replace(' belonging to @', '') : words).split('@');
-  const whom: Piece = target === '*' ? 'everyone' : target.includes('@') ? { user: target } : 'another user';
+  const whom: SentencePart = target === '*' ? 'everyone' : target.includes('@') ? { user: target } : 'another user';
   return [actorPiece(actor), ` ${before}`, ...(after === undefined ? [] : [whom, after]), ...details(type, text)];
 }
 
-function details(type: string, text: (name: string) => string): Piece[] {
+function details(type: string, text: (name: string) => string): SentencePart[] {
   if (text('directory')) return [`, because the account is ${text('directory')} in Google Workspace`];
   if (type === 'user.rename') return [' from ', { party: text('from') }, ' to ', { party: text('to') }];
   if (type.startsWith('approval.')) {

@@ -9,7 +9,7 @@ import { encodeCursor } from '../../../http/request/parameters.ts';
 import { report } from '../../../broker/audit/report.ts';
 import { linkTo, type Viewer } from '../viewer.ts';
 import type { Filters } from './filters.ts';
-import { pieceText } from './sentence-part.ts';
+import { partText } from './sentence-part.ts';
 import { outcomeOf, sentenceOf } from './sentence.ts';
 
 const MOST_ROWS = 20_000;
@@ -23,7 +23,7 @@ function columnsFor({ time }: Viewer): Column[] {
   return [
     [`time (${time.zone})`, (row) => time.stamp(row.timestamp)],
     ['email', (row) => row.email],
-    ['summary', (row, names) => sentenceOf(row, names).map(pieceText).join('')],
+    ['summary', (row, names) => sentenceOf(row, names).map(partText).join('')],
     ['outcome', (row) => outcomeOf(row)[1]],
     ['reason', (row) => row.reason],
     ['command_type', (row) => row.command_type],

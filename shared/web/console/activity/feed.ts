@@ -1,6 +1,6 @@
 // Audit rows as a list of sentences, by day.
 import type { Feed } from '../../../broker/console/feed.ts';
-import { isAdmin } from '../../../broker/people/admission.ts';
+import { isAdmin } from '../../../broker/policy/admission.ts';
 import { isEmail } from '../../../protocol/values/address.ts';
 import { describeWay } from '../../../protocol/methods/phrases.ts';
 import type { Row } from '../../../store/access-logs.ts';
@@ -9,7 +9,7 @@ import { address, claimed } from '../../pages/parts.ts';
 import { badge, facts, rows } from '../components.ts';
 import { linkTo, userPath, type Viewer } from '../viewer.ts';
 import { isAboutClient } from './events.ts';
-import { type Piece, pieceText } from './sentence-part.ts';
+import { type SentencePart, partText } from './sentence-part.ts';
 import { causeOf, outcomeOf, sentenceOf } from './sentence.ts';
 
 export const OWN_ACTIVITY = '/account/activity';
@@ -34,26 +34,25 @@ export function personLink({ broker, request, user }: Viewer, email: string): Ht
   return isLinked ? html`<a href="${userPath(email)}">${address(email)}</a>` : address(email);
 }
 
-function shown(viewer: Viewer, piece: Piece, isFirst: boolean): Html {
+function shown(viewer: Viewer, part: SentencePart, isFirst: boolean): Html {
   const isOwnPage = !viewer.request.path.startsWith('/admin');
   // A page that is about one person need not name them on each line.
   const [subject, object, possessive] = isOwnPage ? ['You', 'you', 'Your'] : ['They', 'them', 'Their'];
   const isAbout = (email: string): boolean =>
     isOwnPage ? email === viewer.user.email : viewer.request.path.replace('%40', '@') === userPath(email);
-  if (typeof piece === 'string') return html`${piece}`;
-  if ('user' in piece)
-    return isAbout(piece.user) ? html`${isFirst ? subject : object}` : personLink(viewer, piece.user);
-  if ('agentOf' in piece)
-    return isAbout(piece.agentOf) ? html`${possessive} agent` : html`${personLink(viewer, piece.agentOf)}’s agent`;
-  if ('party' in piece) return address(piece.party);
-  if ('quoted' in piece) return html`“${claimed(piece.quoted, 100)}”`;
-  const target = linkTo(isOwnPage ? OWN_ACTIVITY : ALL_ACTIVITY, { file: piece.file });
-  const hint = piece.known?.isClaimed ? 'An agent gave this name. See the file’s activity' : 'See the file’s activity';
-  return html`<a href="${target}" title="${hint}">${claimed(pieceText(piece), 100)}</a>`;
+  if (typeof part === 'string') return html`${part}`;
+  if ('user' in part) return isAbout(part.user) ? html`${isFirst ? subject : object}` : personLink(viewer, part.user);
+  if ('agentOf' in part)
+    return isAbout(part.agentOf) ? html`${possessive} agent` : html`${personLink(viewer, part.agentOf)}’s agent`;
+  if ('party' in part) return address(part.party);
+  if ('quoted' in part) return html`“${claimed(part.quoted, 100)}”`;
+  const target = linkTo(isOwnPage ? OWN_ACTIVITY : ALL_ACTIVITY, { file: part.file });
+  const hint = part.known?.isClaimed ? 'An agent gave this name. See the file’s activity' : 'See the file’s activity';
+  return html`<a href="${target}" title="${hint}">${claimed(partText(part), 100)}</a>`;
 }
 
 function entry(viewer: Viewer, { names, waiting }: Feed, row: Row): Html {
-  const sentence = sentenceOf(row, names).map((piece, index) => shown(viewer, piece, index === 0));
+  const sentence = sentenceOf(row, names).map((part, index) => shown(viewer, part, index === 0));
   const { subject, event_title: title, query } = row.command_context;
   const about = subject ?? title ?? query;
   const details = facts([

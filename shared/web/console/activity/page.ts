@@ -14,7 +14,7 @@ import { chart } from './chart.ts';
 import { exportActivity } from './export.ts';
 import { feedList, personLink } from './feed.ts';
 import { filterForm, type Filters, filtersOf, isFiltered, queryOf } from './filters.ts';
-import { pieceText } from './sentence-part.ts';
+import { partText } from './sentence-part.ts';
 
 const ROWS = 50;
 
@@ -72,7 +72,7 @@ function nothing({ next }: Feed, filters: Filters, isUnused: boolean): Html {
 /** Answers "who touched this file?" at a glance. A request that was held, denied or failed touched nothing. */
 function fileSummary(viewer: Viewer, file: string, { names }: Feed, { items: people, next }: Page<string>): Html {
   const who = people.map((email, index) => html`${index > 0 && ', '}${personLink(viewer, email)}`);
-  const summary = html`<strong>${claimed(pieceText({ file, known: names.get(file), unnamed: 'A file whose name is not known' }), 100)}</strong>
+  const summary = html`<strong>${claimed(partText({ file, known: names.get(file), unnamed: 'A file whose name is not known' }), 100)}</strong>
 ${people.length > 0 && html`<p>${next ? 'Most recently used' : 'Used'} by the ${people.length > 1 ? 'agents' : 'agent'} of ${who}.${next && ' The export has the rest.'}</p>`}
 ${viewer.broker.settings.AGENT_ACCESS.includes('tokens') && html`<small>A token is listed only if its agent named this file.</small>`}`;
   const open = html`<a class="button" href="${fileLink(file)}" rel="noreferrer">Open<span class="unseen"> the file in Google Drive</span></a>`;

@@ -1,7 +1,7 @@
 import type { FileName } from '../../../broker/console/file-names.ts';
 
 /** A part of a sentence. A plain string is the broker's own words. */
-export type Piece =
+export type SentencePart =
   | string
   | { readonly user: string }
   | { readonly agentOf: string }
@@ -11,11 +11,11 @@ export type Piece =
   | { readonly quoted: string }
   | { readonly file: string; readonly known?: FileName; readonly unnamed: string };
 
-export function pieceText(piece: Piece): string {
-  if (typeof piece === 'string') return piece;
-  if ('user' in piece) return piece.user;
-  if ('agentOf' in piece) return `${piece.agentOf}’s agent`;
-  if ('party' in piece) return piece.party;
-  if ('quoted' in piece) return `“${piece.quoted}”`;
-  return piece.known?.isClaimed ? `“${piece.known.name}”` : (piece.known?.name ?? piece.unnamed);
+export function partText(part: SentencePart): string {
+  if (typeof part === 'string') return part;
+  if ('user' in part) return part.user;
+  if ('agentOf' in part) return `${part.agentOf}’s agent`;
+  if ('party' in part) return part.party;
+  if ('quoted' in part) return `“${part.quoted}”`;
+  return part.known?.isClaimed ? `“${part.known.name}”` : (part.known?.name ?? part.unnamed);
 }

@@ -6,9 +6,9 @@ import type { Row } from '../../../store/access-logs.ts';
 import { countOf, type Tone } from '../components.ts';
 import { eventSentence } from './events.ts';
 import { inThePast, phraseOf } from './words.ts';
-import type { Piece } from './sentence-part.ts';
+import type { SentencePart } from './sentence-part.ts';
 
-export function sentenceOf(row: Row, names: FileNames): Piece[] {
+export function sentenceOf(row: Row, names: FileNames): SentencePart[] {
   if (row.actor) return eventSentence(row);
   const [phrase, objects] = deed(row, names);
   const isDone = (row.outcome ?? 'issued') === 'issued';
@@ -25,19 +25,19 @@ export function sentenceOf(row: Row, names: FileNames): Piece[] {
 /** Where a phrase ends in one of these, the file's name can take its place. */
 const SOME_FILE = /(?<!^create) (a (?:spreadsheet|document|presentation|form|file|script))$/;
 
-function deed(row: Row, names: FileNames): [string, Piece[]] {
+function deed(row: Row, names: FileNames): [string, SentencePart[]] {
   const { method, command_type: type, files = [] } = row;
   const phrase = phraseOf(method ?? type.replace('pseudo-scope:', '')) ?? 'use Google through an older client';
   const [ending = '', kind] = SOME_FILE.exec(phrase) ?? [];
   const [first, ...others] = files;
   if (!first) return [phrase, partiesIn(row)];
 
-  const file = (id: string, unnamed: string): Piece => ({ file: id, known: names.get(id), unnamed });
+  const file = (id: string, unnamed: string): SentencePart => ({ file: id, known: names.get(id), unnamed });
   // A copy names its source first, and then where it goes.
   const isMoved = !!method?.endsWith('.copyTo');
   const start = isMoved ? 'copy a sheet from' : kind ? phrase.slice(0, -ending.length) : `${phrase} in`;
   const [second] = others;
-  const more: Piece[] =
+  const more: SentencePart[] =
     second && others.length === 1
       ? [isMoved ? ' to ' : ', involving ', file(second, 'another file')]
       : second
@@ -47,7 +47,7 @@ function deed(row: Row, names: FileNames): [string, Piece[]] {
   return [start, [' ', file(first, unnamed), ...partiesIn(row), ...more]];
 }
 
-function partiesIn({ recipients, command_type: type, method, command_context: context }: Row): Piece[] {
+function partiesIn({ recipients, command_type: type, method, command_context: context }: Row): SentencePart[] {
   const said = context.share_with ?? context.recipients ?? context.attendees;
   const all = recipients ?? (Array.isArray(said) ? said.map(String) : []);
   const shown = all.slice(0, all.length > 3 ? 2 : 3);
@@ -56,12 +56,12 @@ function partiesIn({ recipients, command_type: type, method, command_context: co
     : type === 'drive.file.share' || type.startsWith('calendar.') || method === 'drive.permissions.create'
       ? ' with '
       : ' for ';
-  const pieces = shown.flatMap((party, index): Piece[] => [
+  const parts = shown.flatMap((party, index): SentencePart[] => [
     index === 0 ? joint : index === all.length - 1 ? ' and ' : ', ',
     // What an agent claims must not read as the broker's own words.
     recipients || isEmail(party) ? { party } : { quoted: party },
   ]);
-  return all.length > shown.length ? [...pieces, ` and ${countOf(all.length - shown.length, 'other')}`] : pieces;
+  return all.length > shown.length ? [...parts, ` and ${countOf(all.length - shown.length, 'other')}`] : parts;
 }
 
 export function outcomeOf(row: Row): readonly [Tone, string] {

@@ -13,11 +13,12 @@ import { report } from '../../../broker/audit/report.ts';
 import { consolePage } from '../frame.ts';
 import { problem } from '../components.ts';
 import { here, linkTo, userPath, type Viewer } from '../viewer.ts';
-import { type ActName, ACTS } from './user-changes.ts';
+import { type UserChangeName, USER_CHANGES } from './user-changes.ts';
 
 const sessionIn = ({ request }: Viewer): string => request.query.get('session') ?? '';
 
-const formName = (viewer: Viewer, act: ActName, email: string): string => `${act} ${email} ${sessionIn(viewer)}`;
+const formName = (viewer: Viewer, changeName: UserChangeName, email: string): string =>
+  `${changeName} ${email} ${sessionIn(viewer)}`;
 
 /** Changes when the address passes to someone else. */
 const holderOf = (user: User | undefined): string => sha256Hex(JSON.stringify(user?.identities[0] ?? null));
@@ -30,17 +31,22 @@ function refuseSelf({ user }: Viewer, email: string): void {
     );
 }
 
-export async function confirmPage(viewer: Viewer, act: ActName, email: string, failure?: Refusal): Promise<Reply> {
+export async function confirmPage(
+  viewer: Viewer,
+  changeName: UserChangeName,
+  email: string,
+  failure?: Refusal,
+): Promise<Reply> {
   const { broker, browser, user: admin, request } = viewer;
   refuseSelf(viewer, email);
   const [user, sessions] = await Promise.all([getUser(broker.store, email), listSessions(broker, admin, email)]);
   const session = sessions.find(({ session_hash_prefix: prefix }) => prefix === sessionIn(viewer));
-  const question = ACTS[act].ask({ email, user, sessions, session });
+  const question = USER_CHANGES[changeName].ask({ email, user, sessions, session });
   if (!question) return redirect(userPath(email), 303);
 
-  const token = await formToken(broker, browser, admin, formName(viewer, act, email), holderOf(user));
+  const token = await formToken(broker, browser, admin, formName(viewer, changeName, email), holderOf(user));
   const parent = user ? ([userPath(email), email] as const) : (['/admin/users', 'Users'] as const);
-  const buttons = html`<div class="actions"><button class="primary${act !== 'reinstate' && ' danger'}">${question.button}</button><a class="button" href="${parent[0]}">Cancel</a></div>`;
+  const buttons = html`<div class="actions"><button class="primary${changeName !== 'reinstate' && ' danger'}">${question.button}</button><a class="button" href="${parent[0]}">Cancel</a></div>`;
   return consolePage(viewer, {
     title: question.button,
     heading: html`${question.title}?`,
@@ -51,23 +57,28 @@ export async function confirmPage(viewer: Viewer, act: ActName, email: string, f
   });
 }
 
-export async function performAct(viewer: Viewer, accounts: AgentAccounts, act: ActName, email: string): Promise<Reply> {
+export async function performChange(
+  viewer: Viewer,
+  accounts: AgentAccounts,
+  changeName: UserChangeName,
+  email: string,
+): Promise<Reply> {
   const { broker, request } = viewer;
-  const { content: holder } = await readForm(broker, request, viewer, formName(viewer, act, email), v.string());
+  const { content: holder } = await readForm(broker, request, viewer, formName(viewer, changeName, email), v.string());
   try {
     if (holder !== holderOf(await getUser(broker.store, email)))
       throw new Refusal(
         'invalid_request',
         `${email} changed while this page was open, so nothing was done. Check the user before you go on.`,
       );
-    await ACTS[act].perform(viewer, accounts, email, sessionIn(viewer));
+    await USER_CHANGES[changeName].perform(viewer, accounts, email, sessionIn(viewer));
   } catch (error) {
     // Every act finishes when it is repeated, so the button is offered again.
     if (!isRefusal(error, 'temporarily_unavailable') && !isRefusal(error, 'invalid_request')) throw error;
     const refusal = report(broker, error);
-    const page = await confirmPage(viewer, act, email, refusal);
+    const page = await confirmPage(viewer, changeName, email, refusal);
     if (page.headers?.location) throw refusal;
     return page;
   }
-  return redirect(linkTo(userPath(email), { done: act }), 303);
+  return redirect(linkTo(userPath(email), { done: changeName }), 303);
 }

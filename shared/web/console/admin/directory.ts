@@ -1,5 +1,5 @@
 // What the pages say of the company directory.
-import type { Membership } from '../../../broker/access/judge.ts';
+import type { Membership } from '../../../broker/policy/judge.ts';
 import { syncStatus } from '../../../broker/directory/status.ts';
 import { groupsNamedBy } from '../../../settings/directory.ts';
 import { type Html, html } from '../../../text/html.ts';

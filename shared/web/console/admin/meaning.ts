@@ -1,9 +1,9 @@
 // What the policy and the settings together give one person, command by command.
-import { type Meaning, meaningFor, type MethodVerdict } from '../../../broker/access/explain.ts';
-import { scopesFor } from '../../../broker/access/grants.ts';
-import type { Verdict } from '../../../broker/access/judge.ts';
-import { groupsOf } from '../../../broker/directory/membership.ts';
-import { domainRefusal } from '../../../broker/people/admission.ts';
+import { type Meaning, meaningFor, type MethodVerdict } from '../../../broker/policy/explain.ts';
+import { scopesFor } from '../../../broker/policy/choose-scopes.ts';
+import type { Verdict } from '../../../broker/policy/judge.ts';
+import { groupsOf } from '../../../broker/policy/membership.ts';
+import { domainRefusal } from '../../../broker/policy/admission.ts';
 import { familyOf } from '../../../protocol/commands.ts';
 import type { Effect } from '../../../settings/policy.ts';
 import { getUser } from '../../../store/users.ts';

@@ -1,7 +1,7 @@
 // The policy in force, and what it means for one person.
-import { describeRule } from '../../../broker/access/explain.ts';
-import { scopesFor } from '../../../broker/access/grants.ts';
-import { policyWarnings } from '../../../broker/access/policy-warnings.ts';
+import { describeRule } from '../../../broker/policy/explain.ts';
+import { scopesFor } from '../../../broker/policy/choose-scopes.ts';
+import { policyWarnings } from '../../../broker/policy/policy-warnings.ts';
 import type { RequestBroker } from '../../../broker/broker.ts';
 import { isRefusal } from '../../../protocol/errors.ts';
 import type { Effect, Policy } from '../../../settings/policy.ts';

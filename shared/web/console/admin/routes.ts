@@ -1,6 +1,6 @@
 // The pages that only an administrator has.
 import type { RequestBroker } from '../../../broker/broker.ts';
-import { isAdmin } from '../../../broker/people/admission.ts';
+import { isAdmin } from '../../../broker/policy/admission.ts';
 import type { AgentAccounts } from '../../../google/agent-accounts.ts';
 import { isEmail } from '../../../protocol/values/address.ts';
 import { Refusal } from '../../../protocol/errors.ts';
@@ -10,8 +10,8 @@ import { noSuchPage } from '../../../http/refusal-page.ts';
 import { ALL_ACTIVITY } from '../activity/feed.ts';
 import { activityExport, activityPage } from '../activity/page.ts';
 import { signInFirst, type Viewer, viewerOf } from '../viewer.ts';
-import { isActName } from './user-changes.ts';
-import { confirmPage, performAct } from './confirm.ts';
+import { isUserChangeName } from './user-changes.ts';
+import { confirmPage, performChange } from './confirm.ts';
 import { policyPage } from './policy.ts';
 import { userPage } from './user.ts';
 import { BLOCK_PATH, blockPage, usersPage } from './users.ts';
@@ -44,11 +44,11 @@ export async function answerAdmin(
 
   const page = !isPost && PAGES.get(request.path);
   if (page) return page(viewer);
-  const [, encoded = '', act] = /^\/admin\/users\/([^/]+)(?:\/([a-z-]+))?$/.exec(request.path) ?? [];
+  const [, encoded = '', changeName] = /^\/admin\/users\/([^/]+)(?:\/([a-z-]+))?$/.exec(request.path) ?? [];
   const email = addressIn(encoded);
-  if (email && !act && !isPost) return userPage(viewer, email);
-  if (!email || !isActName(act)) throw noSuchPage();
-  return isPost ? performAct(viewer, accounts, act, email) : confirmPage(viewer, act, email);
+  if (email && !changeName && !isPost) return userPage(viewer, email);
+  if (!email || !isUserChangeName(changeName)) throw noSuchPage();
+  return isPost ? performChange(viewer, accounts, changeName, email) : confirmPage(viewer, changeName, email);
 }
 
 function addressIn(segment: string): string | undefined {

@@ -62,7 +62,7 @@ const blocking = (email: string): Question => ({
   button: 'Block this address',
 });
 
-export const ACTS = {
+export const USER_CHANGES = {
   offboard: {
     event: 'user.offboard',
     ask: ({ email, user, sessions }) =>
@@ -144,6 +144,7 @@ export const ACTS = {
   },
 } satisfies Record<string, Act>;
 
-export type ActName = keyof typeof ACTS;
+export type UserChangeName = keyof typeof USER_CHANGES;
 
-export const isActName = (name: string | null | undefined): name is ActName => Object.hasOwn(ACTS, name ?? '');
+export const isUserChangeName = (name: string | null | undefined): name is UserChangeName =>
+  Object.hasOwn(USER_CHANGES, name ?? '');

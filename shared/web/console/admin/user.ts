@@ -1,7 +1,7 @@
 // One user, as an administrator sees them.
-import type { Membership } from '../../../broker/access/judge.ts';
+import type { Membership } from '../../../broker/policy/judge.ts';
 import { hasJustDone, readFeed } from '../../../broker/console/feed.ts';
-import { groupsOf } from '../../../broker/directory/membership.ts';
+import { groupsOf } from '../../../broker/policy/membership.ts';
 import { listSessions } from '../../../broker/sessions/session-list.ts';
 import type { SessionEntry } from '../../../protocol/replies.ts';
 import { getUser, isLeftBehind, type User } from '../../../store/users.ts';
@@ -16,7 +16,7 @@ import { consolePage } from '../frame.ts';
 import { confirmation, empty, row, rows, section } from '../components.ts';
 import { sessionList, sessionName } from '../sessions.ts';
 import { linkTo, userPath, type Viewer } from '../viewer.ts';
-import { type ActName, ACTS, isActName } from './user-changes.ts';
+import { type UserChangeName, USER_CHANGES, isUserChangeName } from './user-changes.ts';
 import { groupList } from './directory.ts';
 import { adminBadge, lastUse, statusBadge } from './users.ts';
 
@@ -30,7 +30,7 @@ export async function userPage(viewer: Viewer, email: string): Promise<Reply> {
     listSessions(broker, admin, email),
     readFeed(broker, admin, { email, limit: RECENT_ROWS }),
     groupsOf(broker, email),
-    isActName(done) && noticeOf(viewer, done, email),
+    isUserChangeName(done) && noticeOf(viewer, done, email),
   ]);
   const hasRows = feed.items.length > 0;
   const activity = section(
@@ -72,13 +72,17 @@ ${section('devices', 'Devices and clients', devices)}${section('actions', 'Manag
   return consolePage(viewer, { ...page, heading: html`${address(email)} ${adminBadge(viewer, email)}`, body });
 }
 
-async function noticeOf({ broker, user }: Viewer, act: ActName, email: string): Promise<Html | false> {
-  return (await hasJustDone(broker, user, ACTS[act].event, email)) && confirmation(ACTS[act].done(address(email)));
+async function noticeOf({ broker, user }: Viewer, changeName: UserChangeName, email: string): Promise<Html | false> {
+  return (
+    (await hasJustDone(broker, user, USER_CHANGES[changeName].event, email)) &&
+    confirmation(USER_CHANGES[changeName].done(address(email)))
+  );
 }
 
 function unfinished(viewer: Viewer, { email, status, account_pending: isPending, renamed_to: renamed }: User): Html {
-  const [change, act] = status === 'active' ? ['enabled', 'reinstate'] : ['disabled', 'offboard'];
-  const retry = status !== 'inactive' && html`, or you can <a href="${userPath(email)}/${act}">try again now</a>`;
+  const [change, changeName] = status === 'active' ? ['enabled', 'reinstate'] : ['disabled', 'offboard'];
+  const retry =
+    status !== 'inactive' && html`, or you can <a href="${userPath(email)}/${changeName}">try again now</a>`;
   return html`${isPending && html`<p class="warning">Google has not confirmed that the agent account is ${change}. The broker will try again${retry}.</p>`}
 ${!!renamed && html`<p class="warning">This person’s address is now ${personLink(viewer, renamed)}. Their agent account moves there once that address is free.</p>`}`;
 }
@@ -96,11 +100,11 @@ ${!!account && html`<div class="whole"><dt>Agent’s address</dt><dd>${copyable(
 }
 
 function actionList({ email, status }: User): Html {
-  const action = (act: ActName, name: string, text: string): Html =>
+  const action = (changeName: UserChangeName, name: string, text: string): Html =>
     row(
       undefined,
       html`<p>${text}</p>`,
-      html`<a class="button${act !== 'reinstate' && ' danger'}" href="${userPath(email)}/${act}">${name}</a>`,
+      html`<a class="button${changeName !== 'reinstate' && ' danger'}" href="${userPath(email)}/${changeName}">${name}</a>`,
     );
   const isOffboarded = status === 'offboarded';
   return rows([

@@ -1,5 +1,5 @@
 import { findUsers } from '../../../broker/console/find-users.ts';
-import { domainRefusal, isAdmin } from '../../../broker/people/admission.ts';
+import { domainRefusal, isAdmin } from '../../../broker/policy/admission.ts';
 import { isEmail } from '../../../protocol/values/address.ts';
 import type { User } from '../../../store/users.ts';
 import { type Html, html } from '../../../text/html.ts';

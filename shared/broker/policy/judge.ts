@@ -12,7 +12,7 @@ export interface Subject {
   readonly groups?: Membership;
 }
 
-export interface Act {
+export interface Action {
   /** A rule needs to match one of these. */
   readonly commands: readonly CommandType[];
   readonly access: 'read' | 'write';
@@ -35,12 +35,15 @@ export interface Verdict {
   readonly message?: string;
 }
 
-export const tokenAct = (command: CommandType): Act => ({ commands: [command], access: commandSpec(command).access });
+export const tokenAction = (command: CommandType): Action => ({
+  commands: [command],
+  access: commandSpec(command).access,
+});
 
 const covers = (patterns: readonly string[] | undefined, text: string): boolean =>
   patterns?.some((pattern) => matchesPattern(pattern, text)) ?? true;
 
-type CallFacts = NonNullable<Act['call']>;
+type CallFacts = NonNullable<Action['call']>;
 
 /** Whether all that the call touches is among these files. */
 export function staysWithin(call: CallFacts, files: readonly string[]): boolean {
@@ -52,7 +55,7 @@ export function staysWithin(call: CallFacts, files: readonly string[]): boolean 
 function matches(
   rule: Rule,
   { email, formerAddresses = [], groups }: Subject,
-  { commands, access, call }: Act,
+  { commands, access, call }: Action,
   guesses: boolean,
 ): boolean {
   // What cannot be known counts against the caller: as met in `ask` and `deny`, and as not met in `allow`.
@@ -75,14 +78,15 @@ function matches(
 }
 
 /** The first matching rule decides. A call that reaches outside is allowed only by a rule that says so. */
-export function judge(policy: Policy | undefined, subject: Subject, act: Act): Verdict {
+export function judge(policy: Policy | undefined, subject: Subject, action: Action): Verdict {
   function verdictGuessing(...effects: Effect[]): Verdict {
-    const index = policy?.rules.findIndex((rule) => matches(rule, subject, act, effects.includes(rule.effect))) ?? -1;
+    const index =
+      policy?.rules.findIndex((rule) => matches(rule, subject, action, effects.includes(rule.effect))) ?? -1;
     const rule = policy?.rules[index];
     const verdict = rule
       ? { effect: rule.effect, rule: index + 1, message: rule.message }
       : { effect: policy?.default ?? 'allow' };
-    return verdict.effect === 'allow' && act.call?.outside && !rule?.outside ? { effect: 'ask' } : verdict;
+    return verdict.effect === 'allow' && action.call?.outside && !rule?.outside ? { effect: 'ask' } : verdict;
   }
   const verdict = verdictGuessing('ask', 'deny');
   // A guess must not turn a later denial into a question.
@@ -94,10 +98,10 @@ export function isStricter(effect: Effect, than: Effect): boolean {
   return EFFECTS.indexOf(effect) > EFFECTS.indexOf(than);
 }
 
-/** For a request that is several acts at once: the strictest verdict wins. */
-export function judgeAll(policy: Policy | undefined, subject: Subject, acts: readonly Act[]): Verdict {
-  return acts
-    .map((act) => judge(policy, subject, act))
+/** For a request that is several actions at once: the strictest verdict wins. */
+export function judgeAll(policy: Policy | undefined, subject: Subject, actions: readonly Action[]): Verdict {
+  return actions
+    .map((action) => judge(policy, subject, action))
     .reduce((strictest, verdict) => (isStricter(verdict.effect, strictest.effect) ? verdict : strictest), {
       effect: 'allow',
     });

@@ -1,10 +1,10 @@
 // The scheduled job. Its deleting only tidies up: expiry is checked wherever a document is used.
-import type { AgentAccounts } from '../google/agent-accounts.ts';
-import { expiredIn, EXPIRING } from '../store/housekeeping.ts';
-import { PAGE_SIZE, type Position, type Write } from '../store/store.ts';
-import type { RequestBroker } from './broker.ts';
-import { retryOnConflict } from './retry.ts';
-import { keepUpUsers, type UpkeepReport } from './people/user-upkeep.ts';
+import type { AgentAccounts } from '../../google/agent-accounts.ts';
+import { expiredIn, EXPIRING } from '../../store/housekeeping.ts';
+import { PAGE_SIZE, type Position, type Write } from '../../store/store.ts';
+import type { RequestBroker } from '../broker.ts';
+import { retryOnConflict } from '../retry.ts';
+import { keepUpUsers, type UpkeepReport } from '../people/user-upkeep.ts';
 
 export interface CleanupReport extends UpkeepReport {
   /** By collection. */

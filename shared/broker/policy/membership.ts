@@ -3,7 +3,7 @@ import { after, DAY } from '../../protocol/values/time.ts';
 import { groupsNamedBy } from '../../settings/directory.ts';
 import { roster } from '../../store/directory.ts';
 import type { Doc, Ref } from '../../store/store.ts';
-import type { Membership } from '../access/judge.ts';
+import type { Membership } from './judge.ts';
 import type { RequestBroker } from '../broker.ts';
 import { placesOf } from './roster.ts';
 

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { before, describe, test } from 'node:test';
-import { FUNCTIONS, GRANTS } from '../../functions/manifest.ts';
+import { FUNCTIONS, POWERS } from '../../functions/manifest.ts';
 import { ScriptedBrowser } from '../../scripts/local/scripted-browser.ts';
 import { browsing } from '../console/browsing.ts';
 import { CUSTOMER } from '../directory/company.ts';
@@ -11,7 +11,7 @@ import { atClient, someone, useBroker } from '../support/stack.ts';
 
 const LONG_AGO = new Date('2020-01-01');
 
-describe('every function as its own process and identity, with its grants enforced', needs('emulator'), () => {
+describe('every function as its own process and identity, with its powers enforced', needs('emulator'), () => {
   const broker = useBroker({
     scheduled: false,
     settings: {
@@ -38,52 +38,52 @@ describe('every function as its own process and identity, with its grants enforc
     return session;
   }
 
-  /** Someone whose next sign-in needs this grant. */
-  async function personFor(grant) {
-    if (grant === 'provision') return someone();
+  /** Someone whose next sign-in needs this power. */
+  async function personFor(power) {
+    if (power === 'provision') return someone();
     const { email } = await settled();
-    if (grant === 'suspend') await broker.put('users', email, { status: 'inactive' });
+    if (power === 'suspend') await broker.put('users', email, { status: 'inactive' });
     return email;
   }
-  const codeFor = async (grant) => broker.code(await personFor(grant));
+  const codeFor = async (power) => broker.code(await personFor(power));
 
   const signsIn = (path) => async () => {
     const page = await new ScriptedBrowser({ email: someone() }).open(broker.url + path, atClient);
     return page.url.searchParams.get('code') && page.status === 0 ? page.url.searchParams.get('code') : false;
   };
   const mcpSignIn = signingIn(broker);
-  const readNeeding = (grant) => ({
-    method: grant === 'sign' ? 'gmail.users.getProfile' : 'drive.files.list',
+  const readNeeding = (power) => ({
+    method: power === 'sign' ? 'gmail.users.getProfile' : 'drive.files.list',
     reason: 'A test',
   });
   const DELEGATE = '/api/delegation/auth?port=4000&scopes=gmail.compose';
 
-  /** Each prepares a job that needs `grant`, and returns a function that tries it and says whether it worked. */
+  /** Each prepares a job that needs `power`, and returns a function that tries it and says whether it worked. */
   const JOBS = {
     'auth-start': async () => signsIn('/api/token/auth?port=4000'),
     'oauth-callback': async () => signsIn('/api/token/auth?port=4000'),
     'delegation-auth': async () => signsIn(DELEGATE),
-    'session-exchange': async (grant) => post('/api/auth/session/exchange', { code: await codeFor(grant) }),
-    'v1-exchange': async (grant) => post('/api/token/exchange', { code: await codeFor(grant) }),
+    'session-exchange': async (power) => post('/api/auth/session/exchange', { code: await codeFor(power) }),
+    'v1-exchange': async (power) => post('/api/token/exchange', { code: await codeFor(power) }),
     'delegation-exchange': async () => post('/api/delegation/exchange', { code: await signsIn(DELEGATE)() }),
-    async token(grant) {
+    async token(power) {
       const session = await settled();
-      return () => broker.token(session, grant === 'sign' ? 'gmail.compose' : 'sheet.pull').then(gives(200));
+      return () => broker.token(session, power === 'sign' ? 'gmail.compose' : 'sheet.pull').then(gives(200));
     },
-    async call(grant) {
+    async call(power) {
       const session = await settled();
-      return () => broker.call('POST', '/api/call', { session, body: readNeeding(grant) }).then(gives(200));
+      return () => broker.call('POST', '/api/call', { session, body: readNeeding(power) }).then(gives(200));
     },
-    async mcp(grant) {
-      const [session, tool] = [await settled(), { name: 'google_read', arguments: readNeeding(grant) }];
+    async mcp(power) {
+      const [session, tool] = [await settled(), { name: 'google_read', arguments: readNeeding(power) }];
       return () =>
         usingMcp(broker)
           .rpc(session, 'tools/call', tool)
           .then(({ json }) => json.result && !json.result.isError);
     },
     'mcp-consent': async () => () => mcpSignIn.consent().catch(() => false),
-    async 'mcp-oauth'(grant) {
-      const flow = await mcpSignIn.consent({ email: await personFor(grant) });
+    async 'mcp-oauth'(power) {
+      const flow = await mcpSignIn.consent({ email: await personFor(power) });
       return () => mcpSignIn.exchange(flow).then(gives(200));
     },
     'cli-package': async () => () => broker.call('GET', '/extrasuite-auth.tgz').then(gives(200)),
@@ -149,20 +149,20 @@ describe('every function as its own process and identity, with its grants enforc
   };
 
   for (const spec of FUNCTIONS) {
-    test(`${spec.name} works with its grants, and fails without any one of them`, async () => {
-      const { grants } = broker.google.world;
+    test(`${spec.name} works with its powers, and fails without any one of them`, async () => {
+      const { permissions } = broker.google.world;
       const identity = broker.identityOf(spec);
-      const all = grants.get(identity);
-      for (const grant of spec.grants.length > 0 ? spec.grants : [undefined]) {
-        assert.ok(await (await JOBS[spec.name](grant))(), `the job that needs ${grant} failed`);
-        if (!grant) continue;
-        const attempt = await JOBS[spec.name](grant);
-        grants.set(
+      const all = permissions.get(identity);
+      for (const power of spec.powers.length > 0 ? spec.powers : [undefined]) {
+        assert.ok(await (await JOBS[spec.name](power))(), `the job that needs ${power} failed`);
+        if (!power) continue;
+        const attempt = await JOBS[spec.name](power);
+        permissions.set(
           identity,
-          new Set([...all].filter((held) => !GRANTS[grant].permissions.includes(held.split(' ')[0]))),
+          new Set([...all].filter((held) => !POWERS[power].permissions.includes(held.split(' ')[0]))),
         );
-        const worked = await attempt().finally(() => grants.set(identity, all));
-        assert.ok(!worked, `it does not need ${grant}`);
+        const worked = await attempt().finally(() => permissions.set(identity, all));
+        assert.ok(!worked, `it does not need ${power}`);
       }
       assert.equal(broker.host.processes(spec.name).length, 1);
     });

@@ -1,6 +1,6 @@
 import { FAULTS, Refusal } from '../../protocol/errors.ts';
 import type { Write } from '../../store/store.ts';
-import { markFailed } from '../audit/audit.ts';
+import { markFailed } from './audit.ts';
 import type { RequestBroker } from '../broker.ts';
 
 /** An event's row is committed with its first step. If the `rest` fails, the row must not go on saying `done`. */

@@ -2,7 +2,7 @@
 import { COMMAND_TYPES, commandSpec, type CommandType } from '../../protocol/commands.ts';
 import { METHOD_IDS, OFFERED } from '../../protocol/methods/offered.ts';
 import type { Policy, Rule } from '../../settings/policy.ts';
-import { type Act, judge, type Subject, tokenAct, type Verdict } from './judge.ts';
+import { type Action, judge, type Subject, tokenAction, type Verdict } from './judge.ts';
 
 const VERBS = { allow: 'Allow', ask: 'Ask the user about', deny: 'Deny' } as const;
 
@@ -39,12 +39,12 @@ export function meaningFor(policy: Policy | undefined, subject: Subject, files: 
     const grouped = new Map<string, MethodVerdict>();
     for (const method of METHOD_IDS.filter((id) => OFFERED[id].commands.includes(command))) {
       const { access, commands, depends } = OFFERED[method];
-      const act: Act = {
+      const action: Action = {
         access,
         commands: depends ? [command] : commands,
         call: { method, files, hidesFiles: false, outside },
       };
-      const verdict = judge(policy, subject, act);
+      const verdict = judge(policy, subject, action);
       const key = `${verdict.effect} ${verdict.rule}`;
       grouped.set(key, { ...verdict, methods: [...(grouped.get(key)?.methods ?? []), method] });
     }
@@ -52,7 +52,7 @@ export function meaningFor(policy: Policy | undefined, subject: Subject, files: 
   }
   return COMMAND_TYPES.map((command) => ({
     command,
-    token: judge(policy, subject, tokenAct(command)),
+    token: judge(policy, subject, tokenAction(command)),
     calls: verdicts(command, false),
     outsideCalls: commandSpec(command).access === 'write' && command !== 'calendar.rsvp' ? verdicts(command, true) : [],
   }));

@@ -1,5 +1,5 @@
 // What a valid policy may not do as its author expects.
-import { type Act, isStricter, judge, type Subject, tokenAct } from './judge.ts';
+import { type Action, isStricter, judge, type Subject, tokenAction } from './judge.ts';
 import { COMMAND_TYPES, commandSpec, type CommandType } from '../../protocol/commands.ts';
 import { FILE_PARAMETERS, type MethodSpec, methodSpec } from '../../protocol/methods/methods.ts';
 import { METHOD_IDS } from '../../protocol/methods/offered.ts';
@@ -41,7 +41,7 @@ function subjectsOf({ rules }: Policy): [string, Subject][] {
 }
 
 /** One call for each way in which the rules tell calls of this method apart. */
-function callsOf({ rules }: Policy, { id, commands, access, parameters, request }: MethodSpec): Act[] {
+function callsOf({ rules }: Policy, { id, commands, access, parameters, request }: MethodSpec): Action[] {
   const namesFiles =
     FILE_PARAMETERS.some((name) => name in parameters) || /^drive\.|Event$|Project/.test(request ?? '');
   const listed = namesFiles ? [...new Set(rules.flatMap((rule) => rule.files ?? []))] : [];
@@ -62,7 +62,7 @@ const few = (names: readonly string[]): string =>
   names.length > 4 ? `${names.slice(0, 3).join(' or ')} or ${names.length - 3} more` : names.join(' or ');
 
 function waysAround(policy: Policy, subject: Subject, scopesOf: ScopesOf, withCalls: boolean): string[] {
-  const verdicts = COMMAND_TYPES.map((type) => ({ type, ...judge(policy, subject, tokenAct(type)) }));
+  const verdicts = COMMAND_TYPES.map((type) => ({ type, ...judge(policy, subject, tokenAction(type)) }));
   const laxerThan = (effect: Policy['default']): CommandType[] =>
     verdicts.filter((verdict) => isStricter(effect, verdict.effect)).map(({ type }) => type);
   const byTokens = verdicts.flatMap(({ type, effect, rule }) => {
@@ -76,8 +76,8 @@ function waysAround(policy: Policy, subject: Subject, scopesOf: ScopesOf, withCa
 
   const around = new Map<string, Set<CommandType>>();
   for (const method of METHODS) {
-    for (const act of callsOf(policy, method)) {
-      const { effect, rule } = judge(policy, subject, act);
+    for (const action of callsOf(policy, method)) {
+      const { effect, rule } = judge(policy, subject, action);
       const isOutsideCheck = !rule && effect === 'ask' && policy.default !== 'ask';
       // A rule that also holds for tokens was covered above.
       const deciding = policy.rules[(rule ?? 0) - 1];
@@ -114,8 +114,10 @@ export function policyWarnings(
       .filter((way) => !general.some((known) => known.split(', but')[0] === way.split(', but')[0]))
       .map((way) => `${way}, for ${subjects[index + 1]?.[0]}`),
   );
-  const acts = [...COMMAND_TYPES.map(tokenAct), ...METHODS.flatMap((method) => callsOf(policy, method))];
-  const deciding = new Set(subjects.flatMap(([, subject]) => acts.map((act) => judge(policy, subject, act).rule)));
+  const actions = [...COMMAND_TYPES.map(tokenAction), ...METHODS.flatMap((method) => callsOf(policy, method))];
+  const deciding = new Set(
+    subjects.flatMap(([, subject]) => actions.map((action) => judge(policy, subject, action).rule)),
+  );
   const remarks = policy.rules.flatMap(({ effect, via, methods, files, outside, commands }, index) => {
     const isAboutCalls = via === 'call' || methods || files || outside !== undefined;
     if (!deciding.has(index + 1))

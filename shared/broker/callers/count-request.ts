@@ -1,7 +1,7 @@
 import { isRefusal, type Refusal } from '../../protocol/errors.ts';
 import type { RequestBroker } from '../broker.ts';
 import { retryOnConflict } from '../retry.ts';
-import type { Meter } from './rate-limiter.ts';
+import type { Meter } from '../rate-limiter.ts';
 
 /** Counts a request in a step of its own, by default against its address. A refused one writes nothing. */
 export async function countRequest(

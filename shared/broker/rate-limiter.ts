@@ -1,9 +1,9 @@
-import { Refusal } from '../../protocol/errors.ts';
-import { sha256Hex } from '../../protocol/values/secrets.ts';
-import { after, MINUTE, SECOND } from '../../protocol/values/time.ts';
-import { counterRef, countOne, type Series, slotCounts } from '../../store/counters.ts';
-import type { Doc, Ref, Write } from '../../store/store.ts';
-import type { ClientAddress } from '../request-facts.ts';
+import { Refusal } from '../protocol/errors.ts';
+import { sha256Hex } from '../protocol/values/secrets.ts';
+import { after, MINUTE, SECOND } from '../protocol/values/time.ts';
+import { counterRef, countOne, type Series, slotCounts } from '../store/counters.ts';
+import type { Doc, Ref, Write } from '../store/store.ts';
+import type { ClientAddress } from './request-facts.ts';
 import { isFrontEnd } from './front-ends.ts';
 
 const SLOT = 5 * SECOND;

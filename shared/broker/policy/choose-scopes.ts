@@ -3,7 +3,7 @@ import { Refusal } from '../../protocol/errors.ts';
 import type { Settings } from '../../settings/settings.ts';
 
 /** A kind of token, with the sets of scopes that would each do the job, narrowest first. */
-export interface Need {
+export interface ScopeChoices {
   readonly kind: CredentialKind;
   readonly scopes: readonly [readonly string[], ...(readonly string[])[]];
   readonly finer?: readonly (readonly string[])[];
@@ -12,8 +12,8 @@ export interface Need {
 type Delegation = Pick<Settings, 'DELEGATION_ENABLED' | 'DELEGATION_SCOPES'>;
 
 /** The narrowest scopes that the administrator allows for a need, or the reason why there are none. */
-export function chooseScopes(settings: Delegation, need: Need): readonly string[] | Refusal {
-  if (need.kind === 'bearer_sa') return need.scopes[0];
+export function chooseScopes(settings: Delegation, scopeChoices: ScopeChoices): readonly string[] | Refusal {
+  if (scopeChoices.kind === 'bearer_sa') return scopeChoices.scopes[0];
   if (!settings.DELEGATION_ENABLED) {
     return new Refusal(
       'delegation_disabled',
@@ -21,9 +21,9 @@ export function chooseScopes(settings: Delegation, need: Need): readonly string[
     );
   }
   const allowed = (scope: string): boolean => settings.DELEGATION_SCOPES.includes(scope);
-  const missing = need.scopes[0].filter((scope) => !allowed(scope));
+  const missing = scopeChoices.scopes[0].filter((scope) => !allowed(scope));
   return (
-    [...(need.finer ?? []), ...need.scopes].find((scopes) => scopes.every(allowed)) ??
+    [...(scopeChoices.finer ?? []), ...scopeChoices.scopes].find((scopes) => scopes.every(allowed)) ??
     new Refusal(
       'scope_not_allowed',
       `This server does not allow ${missing.join(' and ')}. An administrator can add it to DELEGATION_SCOPES.`,

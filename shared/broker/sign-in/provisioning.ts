@@ -5,11 +5,11 @@ import { Refusal, unavailable } from '../../protocol/errors.ts';
 import { sha256Hex } from '../../protocol/values/secrets.ts';
 import { Conflict } from '../../store/store.ts';
 import { isMappedToAnother, type User, users } from '../../store/users.ts';
-import { accountId } from './account-id.ts';
-import { settleAccount } from './account-state.ts';
+import { accountId } from '../people/account-id.ts';
+import { settleAccount } from '../people/account-state.ts';
 import type { RequestBroker } from '../broker.ts';
 import { retryPassing } from '../passing-failure.ts';
-import { checkCode, type Claim, type Presented } from '../sign-in/codes.ts';
+import { checkCode, type Claim, type Presented } from './codes.ts';
 
 /** Ids to try when one is taken by an account that is not this person's. */
 const CANDIDATES = 5;
