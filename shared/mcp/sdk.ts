@@ -18,7 +18,9 @@ import { mcpUrl } from '../text/mcp-setup.ts';
 import { quote } from '../text/plain-text.ts';
 import type { HttpRequest, Reply } from '../http/messages.ts';
 import type { Agent } from '../tools/agent.ts';
-import { IDENTITY, listTools, type Outcome, runTool, toolNamed } from '../tools/toolbox.ts';
+import { listTools } from '../tools/listing.ts';
+import { contentOf, IDENTITY } from './result.ts';
+import { type Outcome, runTool, toolNamed } from '../tools/toolbox.ts';
 
 interface Turn {
   readonly agent: Agent;
@@ -41,14 +43,15 @@ const OpensLinks = v.object({
   [CLIENT_CAPABILITIES_META_KEY]: v.object({ elicitation: v.object({ url: v.object({}) }) }),
 });
 
-function resultOf({ text, refusal }: Outcome, { mcpReq }: ServerContext): CallToolResult | InputRequiredResult {
+function resultOf(outcome: Outcome, { mcpReq }: ServerContext): CallToolResult | InputRequiredResult {
+  const { text, refusal } = outcome;
   const url = refusal?.options.fields?.approval_url;
   // A client that comes back with an answer has shown the link already. Asking again would loop.
   if (typeof url === 'string' && v.is(OpensLinks, mcpReq.envelope) && !mcpReq.inputResponses) {
     const message = `This needs your approval. Review it at ${url}`;
     return inputRequired({ inputRequests: { approval: inputRequired.elicitUrl({ message, url }) } });
   }
-  if (!refusal) return { content: [{ type: 'text', text }] };
+  if (!refusal) return { content: contentOf(outcome) };
   // For a program, which should not have to read our sentences. Models are not shown it.
   const error = { error: FAULTS[refusal.fault].error, error_description: refusal.message, ...refusal.options.fields };
   return { content: [{ type: 'text', text }], isError: true, _meta: { 'extrasuite/error': error } };

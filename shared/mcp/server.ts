@@ -5,7 +5,8 @@ import { isObject } from '../broker/calls/request/body.ts';
 import { isRefusal } from '../protocol/errors.ts';
 import { type HttpRequest, json, type Reply } from '../http/messages.ts';
 import type { Agent } from '../tools/agent.ts';
-import { IDENTITY, runTool, toolNamed } from '../tools/toolbox.ts';
+import { contentOf, IDENTITY } from './result.ts';
+import { runTool, toolNamed } from '../tools/toolbox.ts';
 
 const PARSE_ERROR = -32700;
 const INVALID_REQUEST = -32600;
@@ -69,7 +70,7 @@ export async function answerMcp(request: HttpRequest, agent: Agent): Promise<Rep
     return json({
       jsonrpc: '2.0',
       id: call.id,
-      result: { content: [{ type: 'text', text: outcome.text }], ...fields },
+      result: { content: contentOf(outcome), ...fields },
     });
   }
   const { answerBySdk } = await import('./sdk.ts');

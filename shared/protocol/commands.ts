@@ -266,8 +266,39 @@ export function isCommandType(name: string): name is CommandType {
 
 export const COMMAND_TYPES: readonly CommandType[] = Object.keys(COMMANDS).filter(isCommandType);
 
-export function commandSpec(type: CommandType): CommandSpec {
-  return COMMANDS[type];
+/** These exist only at Google's MCP servers. They are kept apart, so that no token route can give out their scopes. */
+const CALL_COMMANDS = {
+  'gmail.label': {
+    kind: 'bearer_dwd',
+    access: 'write',
+    scopes: [['gmail.modify']],
+    finer: [['gmail.messages.modify', 'gmail.labels']],
+    calls: ['gmail.users.labels.list'],
+    context: {},
+  },
+  'contacts.directory': {
+    kind: 'bearer_dwd',
+    access: 'read',
+    scopes: [['directory.readonly']],
+    calls: [],
+    context: {},
+  },
+} as const satisfies Record<string, CommandSpec>;
+
+/** What a policy, a lent session or a connection can name. */
+export type AnyCommand = CommandType | keyof typeof CALL_COMMANDS;
+
+export function isAnyCommand(name: string): name is AnyCommand {
+  return isCommandType(name) || Object.hasOwn(CALL_COMMANDS, name);
+}
+
+export const ALL_COMMANDS: readonly AnyCommand[] = [
+  ...COMMAND_TYPES,
+  ...Object.keys(CALL_COMMANDS).filter(isAnyCommand),
+];
+
+export function commandSpec(type: AnyCommand): CommandSpec {
+  return isCommandType(type) ? COMMANDS[type] : CALL_COMMANDS[type];
 }
 
 /** `sheet` for `sheet.pull`. */

@@ -1,6 +1,8 @@
 import * as v from 'valibot';
 import { isDomain, isEmail, isLoopback } from '../protocol/values/address.ts';
 import { LEGACY_PROTOCOLS } from '../protocol/legacy.ts';
+import { METHOD_IDS } from '../protocol/methods/offered.ts';
+import { matchesPattern } from '../protocol/values/patterns.ts';
 import { isScopeName, shortScope, tableDelegationScopes } from '../protocol/scopes.ts';
 import { mcpClients } from './mcp-clients.ts';
 import { domainName, list, oneOf, onOrOff, origin, rateLimits, text, url, wholeNumber } from './setting-values.ts';
@@ -17,6 +19,7 @@ export const AGENT_ACCESS = ['tokens', 'calls', 'mcp'] as const;
 export type AgentAccess = (typeof AGENT_ACCESS)[number];
 
 const projectId = text((id) => /^[a-z][a-z0-9-]{4,28}[a-z0-9]$/.test(id), 'a Google Cloud project id');
+const scopeNames = list(v.pipe(text(isScopeName, "a scope's short name or URL"), v.transform(shortScope)));
 
 const Values = v.object(
   {
@@ -34,6 +37,17 @@ const Values = v.object(
     ADMIN_EMAILS: v.optional(list(text(isEmail, 'an email address'))),
     ADMIN_APPROVAL: v.optional(onOrOff, 'off'),
     AGENT_ACCESS: v.optional(list(oneOf(AGENT_ACCESS)), 'tokens'),
+    UPSTREAM: v.optional(oneOf(['rest', 'mcp']), 'rest'),
+    REST_METHODS: v.optional(
+      list(
+        text(
+          (pattern) => METHOD_IDS.some((id) => matchesPattern(pattern, id.toLowerCase())),
+          'a REST method that the broker makes, or a pattern such as forms.*',
+        ),
+      ),
+    ),
+    CALL_SCOPES: v.optional(scopeNames),
+    DAILY_REQUESTS: v.optional(wholeNumber(10, 1_000_000_000), '1000'),
     TRUSTED_DOMAINS: v.optional(list(domainName('a whole domain such as example.com'))),
     MCP_CLIENTS: v.optional(mcpClients),
     DIRECTORY_CUSTOMER_ID: v.optional(
@@ -43,9 +57,7 @@ const Values = v.object(
     TOKEN_EXPIRY_MINUTES: v.optional(wholeNumber(5, 60), '60'),
     SESSION_COOKIE_EXPIRY_MINUTES: v.optional(wholeNumber(1, 525_600), '1440'),
     DELEGATION_ENABLED: v.optional(onOrOff),
-    DELEGATION_SCOPES: v.optional(
-      list(v.pipe(text(isScopeName, "a scope's short name or URL"), v.transform(shortScope))),
-    ),
+    DELEGATION_SCOPES: v.optional(scopeNames),
     DELEGATION_SERVICE_ACCOUNT: v.optional(
       text((email) => isEmail(email) && email.endsWith('.gserviceaccount.com'), "a service account's address"),
     ),

@@ -8,16 +8,19 @@ import { retryOnConflict } from '../broker/retry.ts';
 import type { Caller } from '../broker/callers/authenticate.ts';
 import type { GoogleReply } from '../google/workspace.ts';
 import { Refusal, unavailable } from '../protocol/errors.ts';
-import type { MethodId } from '../protocol/methods/offered.ts';
+import type { CallId } from '../protocol/methods/offered-tools.ts';
 
 /** What one request holds of Google's replies at a time. An instance takes 80 requests at once. */
 export const MAX_REPLY_BYTES = 2 * 2 ** 20;
 
 export interface ToolCall {
-  readonly method: MethodId;
+  readonly method: CallId;
+  /** For a tool of Google's, its arguments. */
   readonly params?: Readonly<Record<string, unknown>>;
   readonly body?: Readonly<Record<string, unknown>>;
   readonly reason: string;
+  /** On a read of a file that the tool goes on to change: the look-ups for that write then run beside the read. */
+  readonly beforeWrite?: true;
 }
 
 export const brokeOff = (cause?: unknown): Refusal => unavailable("Google's answer broke off. Try again.", cause);
@@ -35,11 +38,24 @@ export class Agent {
     private readonly auditDenial: (error: unknown) => Promise<never>,
   ) {}
 
+  /** Which of a product's two implementations a tool uses. */
+  get upstream(): 'rest' | 'mcp' {
+    return this.broker.settings.UPSTREAM;
+  }
+
+  /**
+   * One part of a tool that makes several calls. If a later call is held, the finished steps are kept, and the repeated
+   * tool gets their results without running them. So a result is plain JSON that fits `schema`, and is small.
+   */
+  async step<T>(_name: string, schema: v.GenericSchema<unknown, T>, work: () => Promise<T>): Promise<T> {
+    return v.parse(schema, await work());
+  }
+
   /** Each call counts against the session's limit, in the commit of its audit row. */
-  async call(call: ToolCall): Promise<GoogleReply> {
+  async call({ method, params, body, reason }: ToolCall): Promise<GoogleReply> {
     try {
       const caller = this.#calls++ === 0 ? this.caller : { ...this.caller, count: this.caller.newCount() };
-      const reply = await makeCall(this.broker, this.google, caller, call);
+      const reply = await makeCall(this.broker, this.google, caller, { method, params, body, reason });
       this.#isCounted = true;
       if (reply.giveBack) this.#spent.push(reply.giveBack);
       return reply;

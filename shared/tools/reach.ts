@@ -2,19 +2,21 @@
 import { isCovered } from '../broker/access/decide.ts';
 import { chooseScopes } from '../broker/policy/choose-scopes.ts';
 import { type Action, judge } from '../broker/policy/judge.ts';
-import { commandSpec, type CommandType } from '../protocol/commands.ts';
+import { commandSpec, type AnyCommand } from '../protocol/commands.ts';
 import { Refusal } from '../protocol/errors.ts';
-import { FILE_PARAMETERS, methodSpec } from '../protocol/methods/methods.ts';
-import type { MethodId } from '../protocol/methods/offered.ts';
+import { namesFile as takesFile } from '../protocol/methods/methods.ts';
+import { type CallId, offerOf } from '../protocol/methods/offered-tools.ts';
+import { isReachable } from '../settings/upstream.ts';
 import type { Effect } from '../settings/policy.ts';
 import type { Agent } from './agent.ts';
 
 /** The best that a call of this method can meet, with any file. `only` is the command that it would count as. */
-export function bestEffect({ broker, caller }: Agent, method: MethodId, only?: CommandType): Effect {
+export function bestEffect({ broker, caller }: Agent, method: CallId, only?: AnyCommand): Effect {
   const { policy, settings } = broker;
   const { restriction } = caller;
-  const { access, commands, depends, parameters } = methodSpec(method);
-  const namesFile = FILE_PARAMETERS.some((name) => name in parameters);
+  const { access, commands, depends } = offerOf(method);
+  const namesFile = takesFile(method);
+  if (!isReachable(settings, method)) return 'deny';
   if (restriction?.files && !namesFile) return 'deny';
 
   const ruled = policy?.rules.flatMap((rule) => rule.files ?? []) ?? [];
@@ -34,5 +36,5 @@ export function bestEffect({ broker, caller }: Agent, method: MethodId, only?: C
   return effects.includes('allow') ? 'allow' : effects.includes('ask') ? 'ask' : 'deny';
 }
 
-export const mayTry = (agent: Agent, method: MethodId, only?: CommandType): boolean =>
+export const mayTry = (agent: Agent, method: CallId, only?: AnyCommand): boolean =>
   bestEffect(agent, method, only) !== 'deny';

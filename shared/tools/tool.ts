@@ -1,7 +1,7 @@
 // What a tool is, and how its arguments are checked.
 import * as v from 'valibot';
 import { Refusal } from '../protocol/errors.ts';
-import type { MethodId } from '../protocol/methods/offered.ts';
+import type { CallId } from '../protocol/methods/offered-tools.ts';
 import { Reason } from '../protocol/requests.ts';
 import { cut, plainText } from '../text/plain-text.ts';
 import type { Agent } from './agent.ts';
@@ -13,13 +13,22 @@ interface ToolFacts {
   /** `adds` makes something new. `changes` can also overwrite or remove. */
   readonly effect: 'reads' | 'adds' | 'changes';
   /** It is listed for a caller who may use one of these. Absent for a tool that calls nothing. */
-  readonly methods?: readonly MethodId[];
+  readonly methods?: readonly CallId[];
+  /** The arguments that only Google's MCP servers can serve. With `UPSTREAM=rest` they are not listed. */
+  readonly needsMcp?: readonly string[];
+  /** What the list says with `UPSTREAM=rest`, where `description` would promise too much. */
+  readonly restDescription?: string;
+}
+
+export interface ToolResult {
+  readonly text: string;
+  readonly image?: { readonly mimeType: string; readonly base64: string };
 }
 
 export interface Tool extends ToolFacts {
   readonly input: v.GenericSchema;
   /** Resolves with the text for the model, or rejects with a refusal. */
-  run(agent: Agent, given: Readonly<Record<string, unknown>>): Promise<string>;
+  run(agent: Agent, given: Readonly<Record<string, unknown>>): Promise<ToolResult>;
 }
 
 export const invalid = (message: string): Refusal => new Refusal('wrong_shape', message);
@@ -43,9 +52,39 @@ export const REASON = v.pipe(
   v.description('One true sentence: what the user asked for. The user and their administrator can read it.'),
 );
 
+/** Some clients send every argument as text: a list as `[["a",1]]`, and a flag as `true`. */
+function parseLeniently<Schema extends v.GenericSchema>(
+  input: Schema,
+  given: Record<string, unknown>,
+): v.SafeParseResult<Schema> {
+  for (const tried = new Set<string>(); ;) {
+    // Keeping every issue of a large table would fill the memory.
+    const result = v.safeParse(input, given, { abortEarly: true });
+    const name = String(result.issues?.[0].path?.[0].key);
+    const meant = result.success || tried.has(name) ? undefined : fromJson(given[name]);
+    if (meant === undefined) return result;
+    tried.add(name);
+    given[name] = meant;
+  }
+}
+
+function fromJson(given: unknown): unknown {
+  // A number where a text is wanted, such as a `page` of 2.
+  if (typeof given === 'number') return String(given);
+  if (typeof given !== 'string') return undefined;
+  try {
+    return JSON.parse(/^(?:true|false)$/i.test(given) ? given.toLowerCase() : given) ?? undefined;
+  } catch {
+    return undefined;
+  }
+}
+
 export function defineTool<const Entries extends v.ObjectEntries>(
   facts: ToolFacts & { readonly takes: Entries },
-  run: (agent: Agent, input: v.InferOutput<v.StrictObjectSchema<Entries, undefined>>) => Promise<string> | string,
+  run: (
+    agent: Agent,
+    input: v.InferOutput<v.StrictObjectSchema<Entries, undefined>>,
+  ) => Promise<string | ToolResult> | string,
 ): Tool {
   const input = v.strictObject(facts.takes);
   const names = Object.keys(facts.takes);
@@ -55,9 +94,13 @@ export function defineTool<const Entries extends v.ObjectEntries>(
     async run(agent, given) {
       // Some models send null for each argument that they leave out.
       const present = Object.fromEntries(Object.entries(given).filter(([, value]) => value !== null));
-      // Keeping every issue of a large table would fill the memory.
-      const result = v.safeParse(input, present, { abortEarly: true });
-      if (result.success) return run(agent, result.output);
+      const missed = agent.upstream === 'rest' && facts.needsMcp?.find((name) => name in present);
+      if (missed) throw invalid(`${missed} needs Google's MCP servers. An administrator can set UPSTREAM=mcp.`);
+      const result = parseLeniently(input, present);
+      if (result.success) {
+        const answer = await run(agent, result.output);
+        return typeof answer === 'string' ? { text: answer } : answer;
+      }
       const [issue] = result.issues;
       const path = plainText(cut(v.getDotPath(issue) ?? '', 60));
       const missing = names.includes(path) ? `${path} is required.` : `There is no argument ${path}.`;
@@ -76,7 +119,7 @@ export const addresses = (description: string): v.GenericSchema<unknown, string[
   v.optional(
     v.pipe(
       v.unknown(),
-      v.transform((given) => [given].flat()),
+      v.transform((given) => [(typeof given === 'string' && given.startsWith('[') && fromJson(given)) || given].flat()),
       v.array(boundedText(MAX_CHARACTERS)),
       v.check((given) => given.length <= MAX_ADDRESSES, `has over ${MAX_ADDRESSES} entries`),
       v.description(description),

@@ -1,38 +1,26 @@
-// The tools, as a client lists and calls them.
-import type { Tool as ListedTool } from '@modelcontextprotocol/server';
-import type { ConversionConfig } from '@valibot/to-json-schema';
-import * as v from 'valibot';
-import { FAULTS, type Refusal } from '../protocol/errors.ts';
-import { VERSION } from '../protocol/version.ts';
+// Every tool, and how one is run.
 import { report } from '../broker/audit/report.ts';
+import { FAULTS, type Refusal } from '../protocol/errors.ts';
 import type { Agent } from './agent.ts';
-import { head, MAX_RESULT_CHARACTERS } from './pages.ts';
-import { mayTry } from './reach.ts';
-import type { Tool } from './tool.ts';
+import { CALENDAR_TOOLS } from './calendar/tools.ts';
+import { DOCUMENT_TOOLS } from './documents/tools.ts';
+import { FILE_TOOLS } from './files/tools.ts';
+import { MAIL_TOOLS } from './mail/tools.ts';
 import { googleRead, googleWrite } from './methods/any-method.ts';
-import { createEvent } from './calendar/create-event.ts';
 import { describeMethod } from './methods/describe-method.ts';
-import { draftMail } from './mail/draft-mail.ts';
-import { listEvents } from './calendar/list-events.ts';
-import { readFile } from './files/read-file.ts';
-import { readThread } from './mail/read-thread.ts';
-import { searchDrive } from './files/search-drive.ts';
-import { searchMail } from './mail/search-mail.ts';
-import { whoami } from './people/whoami.ts';
-import { writeCells } from './sheets/write-cells.ts';
-
-export const IDENTITY = { name: 'extrasuite-auth', title: 'Google Workspace', version: VERSION };
+import { head, MAX_RESULT_CHARACTERS } from './pages.ts';
+import { PEOPLE_TOOLS } from './people/tools.ts';
+import { mayTry } from './reach.ts';
+import type { Tool, ToolResult } from './tool.ts';
+import { whoami } from './whoami.ts';
 
 const TOOLS: readonly Tool[] = [
   whoami,
-  searchDrive,
-  readFile,
-  searchMail,
-  readThread,
-  listEvents,
-  writeCells,
-  draftMail,
-  createEvent,
+  ...FILE_TOOLS,
+  ...DOCUMENT_TOOLS,
+  ...MAIL_TOOLS,
+  ...CALENDAR_TOOLS,
+  ...PEOPLE_TOOLS,
   describeMethod,
   googleRead,
   googleWrite,
@@ -40,54 +28,19 @@ const TOOLS: readonly Tool[] = [
 
 export const toolNamed = (wanted: string): Tool | undefined => TOOLS.find(({ name }) => name === wanted);
 
-const CONVERSION: ConversionConfig = {
-  typeMode: 'output',
-  ignoreActions: ['check'],
-  // Some clients take an empty list of properties to mean that the object must be empty.
-  overrideSchema: ({ valibotSchema }) =>
-    valibotSchema.type === 'loose_object' ? { type: 'object', additionalProperties: true } : undefined,
-};
+/** Those that this caller could get through. */
+export const toolsOf = (agent: Agent): Tool[] =>
+  TOOLS.filter(({ methods }) => methods?.some((method) => mayTry(agent, method)) ?? true);
 
-const listings = new Map<Tool, ListedTool>();
-
-const InputSchema = v.object({
-  type: v.literal('object'),
-  properties: v.record(v.string(), v.any()),
-  required: v.array(v.string()),
-  additionalProperties: v.boolean(),
-});
-
-export async function listTools(agent: Agent): Promise<ListedTool[]> {
-  const { toJsonSchema } = await import('@valibot/to-json-schema');
-  return TOOLS.filter(({ methods }) => methods?.some((method) => mayTry(agent, method)) ?? true).map((tool) => {
-    const { name, title, description, effect, methods, input } = tool;
-    const listing = listings.get(tool) ?? {
-      name,
-      title,
-      description,
-      inputSchema: v.parse(InputSchema, toJsonSchema(input, CONVERSION)),
-      annotations: {
-        title,
-        readOnlyHint: effect === 'reads',
-        destructiveHint: effect === 'changes',
-        idempotentHint: effect === 'reads',
-        openWorldHint: methods !== undefined,
-      },
-    };
-    listings.set(tool, listing);
-    return listing;
-  });
-}
-
-export interface Outcome {
-  readonly text: string;
+export interface Outcome extends ToolResult {
   readonly refusal?: Refusal;
 }
 
 /** A tool that is not listed still runs, so that its call is refused with the cause, and audited. */
 export async function runTool(agent: Agent, tool: Tool, given: Readonly<Record<string, unknown>>): Promise<Outcome> {
   try {
-    return { text: head(await tool.run(agent, given), MAX_RESULT_CHARACTERS) };
+    const result = await tool.run(agent, given);
+    return { ...result, text: head(result.text, MAX_RESULT_CHARACTERS) };
   } catch (error) {
     const refusal = report(agent.broker, error);
     if (refusal.fault === 'approval_required' || refusal.fault === 'rate_limited') await agent.giveBackApprovals();

@@ -1,4 +1,4 @@
-import { type CommandType, commandSpec, familyOf, isCommandType } from '../../protocol/commands.ts';
+import { type AnyCommand, commandSpec, familyOf, isAnyCommand } from '../../protocol/commands.ts';
 import { Refusal } from '../../protocol/errors.ts';
 import { shortScope } from '../../protocol/scopes.ts';
 import type { Settings } from '../../settings/settings.ts';
@@ -73,17 +73,17 @@ export function limitRefusal(settings: Settings, requester: Requester, request: 
 
 /** An edit needs a look at what it edits, so a write command also covers the reads in its row of the command table. */
 export function isCovered({ commands, access, call }: Action, lent: readonly string[]): boolean {
-  const readsFor = (write: CommandType): boolean =>
+  const readsFor = (write: AnyCommand): boolean =>
     access === 'read' &&
     commandSpec(write).access === 'write' &&
     commandSpec(write).calls.includes(call?.method ?? '') &&
     commands.some((command) => familyOf(command) === familyOf(write));
-  return lent.filter(isCommandType).some((command) => commands.includes(command) || readsFor(command));
+  return lent.filter(isAnyCommand).some((command) => commands.includes(command) || readsFor(command));
 }
 
 /** An older protocol names scopes, and settings can change. Neither may widen what `lend` listed. */
 function scopesBeyond(settings: Settings, restriction: Restriction, scopes: readonly string[]): string {
   const listed =
-    restriction.scopes ?? restriction.commands.filter(isCommandType).flatMap((type) => scopesFor(settings, type));
+    restriction.scopes ?? restriction.commands.filter(isAnyCommand).flatMap((type) => scopesFor(settings, type));
   return scopes.filter((scope) => !listed.map(shortScope).includes(scope)).join(' or ');
 }

@@ -1,11 +1,11 @@
 // Which commands a call counts as.
 import * as v from 'valibot';
-import { type CommandType, commandSpec } from '../../protocol/commands.ts';
+import { type AnyCommand, commandSpec } from '../../protocol/commands.ts';
 import type { Requester } from '../access/access-request.ts';
 import type { Call } from './request/call-request.ts';
 
 /** The commands of each of Google's own file types. */
-const BY_TYPE: ReadonlyMap<string, readonly CommandType[]> = new Map([
+const BY_TYPE: ReadonlyMap<string, readonly AnyCommand[]> = new Map([
   ['application/vnd.google-apps.spreadsheet', ['sheet.pull', 'sheet.push']],
   ['application/vnd.google-apps.document', ['doc.pull', 'doc.push']],
   ['application/vnd.google-apps.presentation', ['slide.pull']],
@@ -35,7 +35,7 @@ const Reply = v.object({ message: v.object({ threadId: v.pipe(v.string(), v.nonE
  * Groups of commands, of which each needs one to be allowed. The first group's are the call's own. Until the file's
  * type is known, this gives all that it could be. With a type that fits no command, it gives none.
  */
-export function commandsOf(call: Call, { email, account }: Requester, fileType?: string): (readonly CommandType[])[] {
+export function commandsOf(call: Call, { email, account }: Requester, fileType?: string): (readonly AnyCommand[])[] {
   const { method, params, body } = call;
   if (dependsOnFileType(call) && fileType !== undefined) {
     const ofType = BY_TYPE.get(fileType) ?? [];
@@ -67,8 +67,8 @@ export function commandsOf(call: Call, { email, account }: Requester, fileType?:
 }
 
 /** Any of a call's commands has the scopes for it. This is the one with the least. */
-export function narrowest(commands: readonly CommandType[]): CommandType | undefined {
-  const breadth = (command: CommandType): number =>
+export function narrowest(commands: readonly AnyCommand[]): AnyCommand | undefined {
+  const breadth = (command: AnyCommand): number =>
     commandSpec(command).scopes[0].length - Number(command === 'drive.ls');
   return commands.toSorted((a, b) => breadth(a) - breadth(b))[0];
 }

@@ -1,5 +1,5 @@
 // Turns a call into a request that the one path can decide on.
-import { commandSpec, type CommandType } from '../../protocol/commands.ts';
+import { commandSpec, type AnyCommand } from '../../protocol/commands.ts';
 import { Refusal } from '../../protocol/errors.ts';
 import { FILE_PARAMETERS } from '../../protocol/methods/methods.ts';
 import type { AccessRequest, Requester } from '../access/access-request.ts';
@@ -59,7 +59,7 @@ export async function examine(
 function accessRequest(
   examined: Examined,
   { caller }: Requester,
-  groups: readonly (readonly CommandType[])[],
+  groups: readonly (readonly AnyCommand[])[],
 ): AccessRequest {
   const { call, survey, isInside } = examined;
   const { id: method, access } = call.method;

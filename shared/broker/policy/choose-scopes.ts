@@ -1,4 +1,4 @@
-import { commandSpec, type CommandType, type CredentialKind } from '../../protocol/commands.ts';
+import { commandSpec, type AnyCommand, type CredentialKind } from '../../protocol/commands.ts';
 import { Refusal } from '../../protocol/errors.ts';
 import type { Settings } from '../../settings/settings.ts';
 
@@ -32,7 +32,7 @@ export function chooseScopes(settings: Delegation, scopeChoices: ScopeChoices): 
 }
 
 /** The scopes that a command gets under these settings. Empty if it would be refused. */
-export function scopesFor(settings: Delegation, type: CommandType): readonly string[] {
+export function scopesFor(settings: Delegation, type: AnyCommand): readonly string[] {
   const scopes = chooseScopes(settings, commandSpec(type));
   return scopes instanceof Refusal ? [] : scopes;
 }

@@ -1,5 +1,6 @@
 // Applies the policy to a token or a call.
-import { commandSpec, type CommandType } from '../../protocol/commands.ts';
+import { commandSpec, type AnyCommand } from '../../protocol/commands.ts';
+import { twinsOf } from '../../protocol/methods/offered-tools.ts';
 import { matchesPattern } from '../../protocol/values/patterns.ts';
 import { type Effect, EFFECTS, type Policy, type Rule } from '../../settings/policy.ts';
 
@@ -14,7 +15,7 @@ export interface Subject {
 
 export interface Action {
   /** A rule needs to match one of these. */
-  readonly commands: readonly CommandType[];
+  readonly commands: readonly AnyCommand[];
   readonly access: 'read' | 'write';
   /** Absent for a token, which can do anything in its scopes. */
   readonly call?: {
@@ -35,7 +36,7 @@ export interface Verdict {
   readonly message?: string;
 }
 
-export const tokenAction = (command: CommandType): Action => ({
+export const tokenAction = (command: AnyCommand): Action => ({
   commands: [command],
   access: commandSpec(command).access,
 });
@@ -71,7 +72,9 @@ function matches(
   if (!isPlainMatch) return false;
   const { methods, files, outside } = rule;
   if (!call) return unknown || (!methods && !files && outside === undefined);
-  if (!covers(methods, call.method.toLowerCase()) || (outside ?? call.outside) !== call.outside) return false;
+  const names = [call.method, ...twinsOf(call.method)];
+  if (!names.some((name) => covers(methods, name.toLowerCase())) || (outside ?? call.outside) !== call.outside)
+    return false;
   if (!files) return true;
   if (rule.effect === 'allow') return staysWithin(call, files);
   return (guesses && call.hidesFiles) || call.files.some((file) => files.includes(file));

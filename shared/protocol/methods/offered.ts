@@ -1,18 +1,18 @@
 // The Google methods that the broker makes for an agent. None sends mail, opens a webhook or deletes a file. Each
 // accepts the scopes of each of its commands, so a call never reaches more than that command's token would.
-import type { CommandType } from '../commands.ts';
+import type { AnyCommand } from '../commands.ts';
 
 export interface Offer {
   readonly access: 'read' | 'write';
   /** The commands that a call can count as. */
-  readonly commands: readonly CommandType[];
+  readonly commands: readonly AnyCommand[];
   /** Its arguments or its file's type decide which of them. */
   readonly depends?: true;
 }
 
-const reads = (...commands: CommandType[]): Offer => ({ access: 'read', commands });
-const writes = (...commands: CommandType[]): Offer => ({ access: 'write', commands });
-const depending = (offer: Offer): Offer => ({ ...offer, depends: true });
+export const reads = (...commands: AnyCommand[]): Offer => ({ access: 'read', commands });
+export const writes = (...commands: AnyCommand[]): Offer => ({ access: 'write', commands });
+export const depending = (offer: Offer): Offer => ({ ...offer, depends: true });
 
 export const OFFERED = {
   'sheets.spreadsheets.get': reads('sheet.pull'),

@@ -10,7 +10,7 @@ import { lines } from '../pages.ts';
 import { mayTry } from '../reach.ts';
 import { defineTool, invalid, text } from '../tool.ts';
 import { offeredMethod } from './any-method.ts';
-import { UNUSED_REASON } from '../people/whoami.ts';
+import { UNUSED_REASON } from '../whoami.ts';
 
 const NOTATION =
   'T[] is a list, T{} is a map, and (A|B) is a choice. For a type with a dot in its name, call describe_method with type.';

@@ -1,11 +1,11 @@
 import * as v from 'valibot';
-import { agentAccountOf } from '../../broker/callers/authenticate.ts';
-import { METHOD_IDS } from '../../protocol/methods/offered.ts';
-import { PHRASES } from '../../protocol/methods/phrases.ts';
-import type { Effect } from '../../settings/policy.ts';
-import { lines } from '../pages.ts';
-import { bestEffect } from '../reach.ts';
-import { defineTool, text } from '../tool.ts';
+import { agentAccountOf } from '../broker/callers/authenticate.ts';
+import { METHOD_IDS } from '../protocol/methods/offered.ts';
+import { PHRASES } from '../protocol/methods/phrases.ts';
+import type { Effect } from '../settings/policy.ts';
+import { lines } from './pages.ts';
+import { bestEffect } from './reach.ts';
+import { defineTool, text } from './tool.ts';
 
 /** For a tool that calls nothing. Models give a reason to every tool once most ask for one. */
 export const UNUSED_REASON = v.optional(text('Not needed.'));
