@@ -8,9 +8,14 @@ export type Kind = 'document' | 'spreadsheet' | 'presentation' | 'form' | 'scrip
 
 export interface NamedFile {
   readonly id: string;
+  /** Absent for a bare id, and for a link that does not tell. */
   readonly kind?: Kind;
   /** A sheet's id. */
   readonly gid?: number;
+  /** A document's tab, such as `t.0`. */
+  readonly tab?: string;
+  /** A slide's id. */
+  readonly slide?: string;
 }
 
 const IN_LINK: readonly (readonly [Kind, RegExp])[] = [
@@ -29,13 +34,27 @@ export function parseFile(given: string): NamedFile {
       `${quote(given)} is neither a file's id nor a link that holds one. Ask for the address that the browser shows while editing the file, or find it with search_drive.`,
     );
   }
-  const path = given.trim().split(/[?#]/, 1).join();
-  // The browser updates the fragment as the user changes sheets, so it wins over the query.
-  const gid = (/#(?:.*&)?gid=(\d{1,10})\b/.exec(given) ?? /[?&]gid=(\d{1,10})\b/.exec(given))?.[1];
-  return { id, kind: IN_LINK.find(([, pattern]) => pattern.test(path))?.[0], gid: gid ? Number(gid) : undefined };
+  const [, path = '', query, fragment] = /^([^?#]*)(?:\?([^#]*))?(?:#(.*))?$/s.exec(given.trim()) ?? [];
+  // The browser updates the fragment as the user moves about, so it wins over the query.
+  const part = (name: string, shape: RegExp): string | undefined =>
+    shape.exec(new URLSearchParams(fragment).get(name) ?? new URLSearchParams(query).get(name) ?? '')?.[1];
+  // An Office file opens in Google's editors, at a link like a Google file's. Only this flag tells them apart.
+  const isOffice = part('rtpof', /^(true)$/) !== undefined;
+  const gid = part('gid', /^(\d{1,10})\b/);
+  return {
+    id,
+    kind: isOffice ? undefined : IN_LINK.find(([, pattern]) => pattern.test(path))?.[0],
+    gid: gid ? Number(gid) : undefined,
+    tab: part('tab', /^(t\.[\w-]{1,100})/),
+    slide: part('slide', /^id\.([\w:-]{1,100})/),
+  };
 }
 
 export const shortType = (mimeType: string): string => mimeType.replace('application/vnd.google-apps.', '');
 
 export const kindOf = (mimeType: string): Kind | undefined =>
   IN_LINK.find(([kind]) => kind === shortType(mimeType))?.[0];
+
+export const mimeTypeOf = (kind: Kind): string => `application/vnd.google-apps.${kind}`;
+
+export const isGoogleType = (mimeType: string): boolean => shortType(mimeType) !== mimeType;
