@@ -17,6 +17,8 @@ const Preview = v.object({
   excerpt: v.optional(v.string(), ''),
   /** What did not fit. */
   omitted: v.optional(texts, []),
+  /** The request has invisible characters, perhaps only in what did not fit. */
+  invisible: v.optional(v.boolean()),
 });
 
 const ApprovalFields = v.object({

@@ -32,9 +32,13 @@ if (/^[\\w/+:-]{1,64}$/.test(zone ?? '') && zone !== zoneField.dataset.zone) {
 
 const BRAND = html`<div class="brand"><svg viewBox="0 0 24 24" aria-hidden="true"><rect width="24" height="24" rx="6"/><path d="m7 12.5 3.5 3.5 6.5-8"/></svg><span>ExtraSuite</span></div>`;
 
+const INVISIBLE_WARNING = html`<p class="warning" role="alert"><strong>Some text on this page has invisible characters.</strong> They can carry a message that you would not see, so they are spelled out here, as in <code>\\u200b</code> or <code>⟦invisible: …⟧</code>.</p>`;
+
 export interface PageContent {
   readonly title: string;
   readonly body: Html;
+  /** Stands above the body, in place of the warning that any invisible character in the body would bring. */
+  readonly invisibleWarning?: Html;
   /** For a page that is more than one narrow column: its styles, the right of its header, and its navigation. */
   readonly frame?: { readonly style: string; readonly corner: Html; readonly navigation: Html };
   /** Another origin to which a form's answer redirects, or `anywhere`. Browsers hold redirects to `form-action` too. */
@@ -48,7 +52,7 @@ export interface RenderedPage {
 
 const hashSource = (text: string): string => `'sha256-${createHash('sha256').update(text).digest('base64')}'`;
 
-export function renderPage({ title, body, frame, formTarget }: PageContent): RenderedPage {
+export function renderPage({ title, body, invisibleWarning, frame, formTarget }: PageContent): RenderedPage {
   const style = STYLE + (frame?.style ?? '');
   const script = Object.entries(SCRIPTS)
     .flatMap(([attribute, code]) => (body.markup.includes(`${attribute}="`) ? code : []))
@@ -71,7 +75,7 @@ export function renderPage({ title, body, frame, formTarget }: PageContent): Ren
 </head>
 <body>
 <header>${BRAND}${frame?.corner}</header>${frame?.navigation}
-<main>${body}</main>
+<main>${invisibleWarning ?? (body.revealsInvisible && INVISIBLE_WARNING)}${body}</main>
 ${!!script && html`<script>${new Html(script)}</script>`}
 </body>
 </html>

@@ -30,6 +30,8 @@ const ADMIN_ACTS: ReadonlyMap<string, readonly [title: string, effect: string]> 
   ['session.revoke_all', ['Revoke every device of', 'All their devices, connections and browsers are signed out.']],
 ] as const);
 
+const INVISIBLE = html`<p class="warning" role="alert"><strong>This request has invisible characters.</strong> They can carry a message that you would not see. Those in the part shown here are spelled out, as in <code>\\u200b</code> or <code>⟦invisible: …⟧</code>. If in doubt, refuse.</p>`;
+
 /** What is asked for, in a few words. */
 export function approvalTitle({ kind, command_type: type, command_context: context }: Approval): string {
   if (isMethodId(type)) return PHRASES[type];
@@ -64,7 +66,8 @@ ${!!windowOf(approval) && html`<button name="answer" value="window">Approve for 
 </div>`;
   const request = { token: tokenRequest, call: callRequest, admin: adminRequest }[approval.kind](approval);
   const body = html`${earlierRefusal(approval)}${request}${form(`/approvals/${approval.id}`, token, buttons)}`;
-  return pageReply(message(`${approvalTitle(approval)}?`, body));
+  const invisibleWarning = approval.preview?.invisible || body.revealsInvisible ? INVISIBLE : undefined;
+  return pageReply({ ...message(`${approvalTitle(approval)}?`, body), invisibleWarning });
 }
 
 function earlierRefusal({ earlier }: ApprovalView): Html | undefined {
@@ -100,6 +103,15 @@ ${list(approval.scopes.map((scope) => html`${describeScope(scope)}`))}
 <p class="warning">The token is not limited to what the agent says. Approving for 15 minutes covers every ${approval.command_type} from this session.</p>`;
 }
 
+/** Drive names a target audience as a domain, and every company's audiences have the same ending. */
+function audienceAdvice(outside: Preview['outside']): Html[] {
+  const parties = outside.flatMap(({ detail }) => detail.split(/,? /));
+  return [...new Set(parties.filter((party) => /^[\w-]+\.audience\.googledomains\.com$/i.test(party)))].map(
+    (audience) =>
+      html`<p><code>${audience}</code> is a target audience, and Google does not say whose. If it is your organization's own, an administrator can add it to <code>TRUSTED_DOMAINS</code>, and it will count as inside.</p>`,
+  );
+}
+
 function callRequest(approval: Approval): Html {
   const { files = [], recipients = [], outside = [], excerpt = '', omitted = [] } = approval.preview ?? {};
   const nameOf = (id: string): string => files.find((file) => file.id === id)?.name || id;
@@ -114,7 +126,7 @@ function callRequest(approval: Approval): Html {
   const scope = windowOf(approval)
     ? 'Approving for 15 minutes also covers other content, with the same files, outsiders, role and URLs.'
     : 'This kind of call can only be approved once.';
-  return html`${ways.length > 0 && html`<div class="warning"><h2>This reaches outside your organization</h2>${ways}</div>`}
+  return html`${ways.length > 0 && html`<div class="warning"><h2>This reaches outside your organization</h2>${ways}${audienceAdvice(outside)}</div>`}
 <h2>What will be sent</h2>
 <dl>${files.length > 0 && entry(files.length > 1 ? 'Files' : 'File', html`${files.map((file) => html`<div>${fileItem(file)}</div>`)}`)}
 ${recipients.length > 0 && entry('People', html`${recipients.map((party, index) => html`${index > 0 && ', '}${address(party)}`)}`)}${details(approval.preview)}
