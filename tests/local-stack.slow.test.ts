@@ -33,7 +33,7 @@ describe('npm run demo', () => {
       assert.match(stdout, store);
       assert.match(
         stdout,
-        /Design.*\/approvals\/.*denied.*permissions\.create, file budget.*values\.get, file budget.*insufficient authentication scopes.*Revoked 1.*was revoked/s,
+        /Design.*\/approvals\/.*drive#permission.*issued.*permissions\.create, file 1.*permissions\.create, file 1.*insufficient authentication scopes.*Revoked 1.*was revoked/s,
       );
       await demo.leftNothing();
       assert.deepEqual(readdirSync(demo.home), ['tmp']);

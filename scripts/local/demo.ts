@@ -1,7 +1,9 @@
 // `npm run demo`: the main job, end to end, with the real CLI. It fails if any step goes otherwise.
+import * as v from 'valibot';
 import { messageOf } from '../../shared/protocol/errors.ts';
 import { buildCli } from '../build/cli.ts';
 import { type Finished, type ScratchCli, scratchCli } from './cli-process.ts';
+import { ScriptedBrowser } from './scripted-browser.ts';
 import { describeStore, type Stack, startStack } from './stack.ts';
 
 const EMAIL = 'ann.lee@example.com';
@@ -19,12 +21,13 @@ const show = (text: string): void =>
       .replace(/^(?=.)/gm, '   '),
   );
 
+/** Gives the command's output, or its error message if it was to fail. */
 async function expectExit(code: number, args: readonly string[], running: Promise<Finished>): Promise<string> {
   show(`$ extrasuite-auth ${args.map((word) => (/[ *{]/.test(word) ? `'${word}'` : word)).join(' ')}`);
   const finished = await running;
   show(code === 0 ? finished.stderr + finished.stdout : finished.stderr);
   if (finished.code !== code) throw new Error(`It exited ${finished.code}, not ${code}.`);
-  return finished.stdout.trim();
+  return (code === 0 ? finished.stdout : finished.stderr).trim();
 }
 
 async function demonstrate(stack: Stack): Promise<void> {
@@ -40,24 +43,28 @@ async function demonstrate(stack: Stack): Promise<void> {
   const read = ['call', 'sheets.spreadsheets.values.get', 'spreadsheetId=budget', 'range=A1:B3'];
   await run(employee, 0, ...read, '--reason', 'Review the budget', '--json');
 
-  step('It tries to share that file with an outsider, and is held until the employee approves');
-  const grant = JSON.stringify({ type: 'user', role: 'reader', emailAddress: 'dana@example.org' });
-  await run(
-    employee,
-    6,
-    'call',
-    'drive.permissions.create',
-    'fileId=budget',
-    '-d',
-    grant,
-    '--reason',
-    'Get a second opinion',
-  );
+  // Google lets the broker share only the files that it made.
+  step('It makes a document for its findings');
+  const document = JSON.stringify({ name: 'Budget review', mimeType: 'application/vnd.google-apps.document' });
+  const made = await run(employee, 0, 'call', 'drive.files.create', '-d', document, '--reason', 'Write up the review');
+  const { id } = v.parse(v.object({ id: v.string() }), JSON.parse(made));
 
-  step("An administrator finds both calls by the file's id");
+  step('It tries to share that document with an outsider, and is held');
+  const reader = JSON.stringify({ type: 'user', role: 'reader', emailAddress: 'dana@example.org' });
+  const share = ['call', 'drive.permissions.create', `fileId=${id}`, '-d', reader, '--reason', 'Get a second opinion'];
+  const link = /http\S+\/approvals\/\w+/.exec(await run(employee, 6, ...share))?.[0];
+  if (!link) throw new Error('The refusal has no link.');
+
+  step('The employee opens the link and approves. The agent repeats the call, and it is made');
+  const browser = new ScriptedBrowser({ email: EMAIL });
+  await browser.submit(await browser.open(link), { answer: 'once' });
+  await run(employee, 0, ...share);
+
+  step("An administrator finds both attempts by the file's id");
   await admin.login(stack.url, 'admin@example.com');
-  const rows = await run(admin, 0, 'audit', '--email', '*', '--file', 'budget');
-  if (!/approval_required, drive\.permissions\.create.*values\.get/s.test(rows)) throw new Error('A call is missing.');
+  const rows = await run(admin, 0, 'audit', '--email', '*', '--file', id);
+  const shares = rows.split('\n').filter((row) => row.includes('drive.permissions.create'));
+  if (shares.length !== 2) throw new Error('A call is missing.');
 
   step("A tool that needs a token gets one with only its command's scopes");
   await run(employee, 0, 'token', 'sheet.pull', '--reason', 'Chart the budget');

@@ -45,7 +45,7 @@ export function lacksScope({ reasons, message }: GoogleRefusal): boolean {
 
 const API_OFF = "This API is off in the broker's project. An administrator must deploy the broker again.";
 const OWN_FILES =
-  'This command reaches only files that were made through the broker. The user must do this one by hand.';
+  'This command reaches only files that were made through the broker. Ask the user to share or copy this one in Google Drive.';
 
 const BY_REASON: ReadonlyMap<string, string> = new Map([
   [

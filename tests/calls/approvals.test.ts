@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { describe, test } from 'node:test';
+import { before, describe, test } from 'node:test';
 import {
   batch,
   calling,
@@ -27,6 +27,7 @@ describe("a call's approval", () => {
   const broker = useBroker({ policy, instances: 2 });
   const { call, held, made, received, writes } = calling(broker);
   const shareNotes = share('notes', member(OUTSIDER));
+  before(() => broker.google.control({ files: ['once', 'window'].map((id) => ({ id, madeByBroker: true })) }));
 
   test('its page is made from the call, with the outsider first and the reason marked as a claim', async () => {
     const session = await broker.signIn();

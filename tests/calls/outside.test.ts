@@ -46,6 +46,7 @@ describe('a call that reaches outside, with no policy file', () => {
           name: 'Their sheet',
           permissions: [member(OUTSIDER, 'owner'), member(session.service_account_email, 'writer')],
         }),
+        sheet('given-away', { madeByBroker: true, owner: OUTSIDER }),
         sheet('public', { permissions: [{ type: 'anyone', role: 'reader' }] }),
         sheet('other-domain', { permissions: [{ type: 'domain', domain: 'example.org', role: 'reader' }] }),
         sheet('published', { published: true }),
@@ -304,6 +305,17 @@ describe('a call that reaches outside, with no policy file', () => {
     ]);
   });
 
+  test('a share or a copy of a file that the broker did not make fails, and says what to do', async () => {
+    for (const request of [share('notes', member('bob@example.com')), copy('notes')]) {
+      refused(
+        await call(session, request),
+        424,
+        'google_error',
+        /made through the broker\. Ask the user to share or copy/,
+      );
+    }
+  });
+
   test('everyday work inside is not held', async () => {
     const created = (await made(session, upload(asSheet, 'text/csv', 'Team,Change\nSales,-5\nSum,=SUM(B2)\n'))).json.id;
     for (const request of [
@@ -313,9 +325,9 @@ describe('a call that reaches outside, with no policy file', () => {
         [['- Important (see notes)', '- new hero image (v2)', '=SUM(ImportData!A:A)', '- Imported(2)']],
         'staff',
       ),
-      share('notes', member('Bob@Example.COM')),
-      share('notes', member('pat@example.net')),
-      share('notes', { type: 'domain', role: 'reader', domain: 'example.com' }),
+      share(created, member('Bob@Example.COM')),
+      share(created, member('pat@example.net')),
+      share(created, { type: 'domain', role: 'reader', domain: 'example.com' }),
       batch('sheets', { findReplace: { find: 'Sales', replacement: 'Important sales', allSheets: true } }),
       batch('sheets', {
         pasteData: { coordinate: {}, data: '- new hero image (v2),"- an old image (v1)"', delimiter: ',' },
@@ -332,8 +344,8 @@ describe('a call that reaches outside, with no policy file', () => {
       draft(`To: ${OUTSIDER}\n\n<img src="${URL_}"> is plain text here`),
       htmlDraft(`<p>See <a href="${URL_}&src=mail">this</a><img src="cid:logo"></p>`),
       upload({ name: 'a.html' }, 'text/html', `<img src="${URL_}">`),
-      copy('notes'),
-      copy('theirs', { parents: ['team'] }),
+      copy(created),
+      copy('given-away', { parents: ['team'] }),
       { method: 'sheets.spreadsheets.values.get', params: { spreadsheetId: 'theirs', range: 'A1' } },
     ]) {
       await made(session, request).catch((error) => assert.fail(`${JSON.stringify(request)}: ${error.message}`));

@@ -47,9 +47,10 @@ describe('the policy, for calls', () => {
   test('an outside call needs approval, unless the deciding rule says outside', async () => {
     const [sales, sealed] = [await broker.signIn('sales@example.com'), await broker.signIn('sealed@example.com')];
     await held(sales, writeCells([['=IMAGE(A1)']]));
+    broker.google.control({ files: ['deal', 'memo'].map((id) => ({ id, madeByBroker: true })) });
     await made(sales, share('deal', member(OUTSIDER)));
     await denied(call(sealed, share('notes', member(OUTSIDER))), /Rule 5/);
-    await made(sealed, share('notes', member('bob@example.com')));
+    await made(sealed, share('memo', member('bob@example.com')));
     assert.equal((await broker.token(sealed, 'drive.file.share')).status, 200);
   });
 

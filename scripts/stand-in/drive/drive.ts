@@ -6,6 +6,7 @@ import type { Directory } from '../directory.ts';
 import { type Call, flag, isServiceAccount } from '../workspace/call.ts';
 import type { Contents } from '../editors/contents.ts';
 import { notFound, refuse } from '../workspace/refusal.ts';
+import { EDITOR_SCOPES, reachesEveryFile, type Use } from './reach.ts';
 
 const GOOGLE_TYPE = 'application/vnd.google-apps.';
 
@@ -16,6 +17,7 @@ export const TYPES = {
   form: `${GOOGLE_TYPE}form`,
   script: `${GOOGLE_TYPE}script`,
   folder: `${GOOGLE_TYPE}folder`,
+  shortcut: `${GOOGLE_TYPE}shortcut`,
 };
 
 export const isGoogleType = (mimeType: string): boolean => mimeType.startsWith(GOOGLE_TYPE);
@@ -64,11 +66,33 @@ export interface DriveFile extends Contents {
   /** Without it, every caller may read and change the file, so that a newcomer need share nothing. */
   readonly membersOnly?: boolean;
   readonly hideMembers?: boolean;
+  /** False if only its owner may share it. */
+  readonly writersCanShare?: boolean;
+  /** Made through the broker's OAuth client, so that the scope `drive.file` reaches it. */
+  readonly madeByBroker?: boolean;
+  /** The id of a shortcut's target. */
+  readonly shortcutTo?: string;
   /** Made up for an id that nobody added. It takes the type of the editor that asks for it. */
   readonly improvised?: boolean;
   /** Nobody said what is in it, so it has any sheet that a range names. */
   blank?: boolean;
 }
+
+const isAtLeast = (member: Member, role: Role): boolean => ROLES.indexOf(member.role) >= ROLES.indexOf(role);
+
+export const refuseRole = (): never =>
+  refuse(403, 'insufficientFilePermissions', 'The user does not have sufficient permissions for this file.');
+
+interface Opening {
+  /** Exports and comments take no `supportsAllDrives`. */
+  readonly anyDrive?: boolean;
+  /** The type of a file that nobody added. */
+  readonly mimeType?: string;
+  /** What the token's scopes must allow. Unset, it follows from the role. */
+  readonly use?: Use;
+}
+
+const useOf = (role: Role): Use => (role === 'reader' ? 'read' : 'write');
 
 export const newId = (): string => `1${randomBytes(16).toString('hex')}`;
 
@@ -109,7 +133,7 @@ export class Drive {
       refuse(403, 'storageQuotaExceeded', 'Service Accounts do not have storage quota.');
     }
     const maker: Member = { type: 'user', role: onSharedDrive ? 'organizer' : 'owner', emailAddress: caller };
-    return this.add({ ...facts, permissions: [maker], membersOnly: true });
+    return this.add({ ...facts, permissions: [maker], membersOnly: true, madeByBroker: true });
   }
 
   /** Its own, and those of the folders above it. */
@@ -133,8 +157,21 @@ export class Drive {
   allows(caller: string, file: DriveFile, role: Role): boolean {
     if (!file.membersOnly) return true;
     return this.membersOf(file).some(
-      (member) => !member.view && ROLES.indexOf(member.role) >= ROLES.indexOf(role) && this.#covers(member, caller),
+      (member) => !member.view && isAtLeast(member, role) && this.#covers(member, caller),
     );
+  }
+
+  /** Listing a file's members takes the same right. On a file that is open to all, a caller who is named has that role. */
+  mayShare(caller: string, file: DriveFile): boolean {
+    const members = this.membersOf(file).filter((member) => !member.view && this.#covers(member, caller));
+    const least = file.writersCanShare === false ? 'organizer' : 'writer';
+    if (members.some((member) => isAtLeast(member, least))) return true;
+    return least === 'writer' && !file.membersOnly && !members.some(({ type }) => type === 'user');
+  }
+
+  /** Whether Drive's API admits to this token that the file exists. */
+  shows(call: Call, file: DriveFile, use: Use = 'metadata'): boolean {
+    return (file.madeByBroker === true || reachesEveryFile(call, use)) && this.allows(call.caller, file, 'reader');
   }
 
   #covers({ type, emailAddress = '', domain }: Member, caller: string): boolean {
@@ -148,22 +185,25 @@ export class Drive {
     return this.files.get(id) ?? this.add({ id, name: `Untitled ${id}`, mimeType, improvised: true, blank: true });
   }
 
-  /** As Drive's API finds a file. Exports and comments take no `supportsAllDrives`, and pass `anyDrive`. */
-  open(call: Call, id: string, role: Role, { anyDrive = false, mimeType = TYPES.document } = {}): DriveFile {
+  /** As Drive's API finds a file. */
+  open(call: Call, id: string, role: Role, opening: Opening = {}): DriveFile {
+    const { anyDrive = false, mimeType = TYPES.document, use = useOf(role) } = opening;
     const file = this.#find(id, id === 'root' ? TYPES.folder : mimeType);
     const supported = anyDrive || !file.driveId || flag(call, 'supportsAllDrives') || flag(call, 'supportsTeamDrives');
-    if (!supported || !this.allows(call.caller, file, 'reader')) notFound(`File not found: ${id}.`);
-    if (!this.allows(call.caller, file, role)) {
-      refuse(403, 'insufficientFilePermissions', 'The user does not have sufficient permissions for this file.');
+    if (!supported || !this.shows(call, file)) notFound(`File not found: ${id}.`);
+    if (!this.shows(call, file, use)) {
+      refuse(403, 'appNotAuthorizedToFile', `The user has not granted the app ${use} access to the file ${id}.`);
     }
+    if (!this.allows(call.caller, file, role)) refuseRole();
     return file;
   }
 
   /** As an editor's API finds one. Unlike Drive, it admits that a file which is not shared exists. */
-  openAs(type: keyof typeof TYPES, { caller }: Call, id: string, role: Role): DriveFile {
+  openAs(type: keyof typeof TYPES, call: Call, id: string, role: Role): DriveFile {
     const file = this.#find(id, TYPES[type]);
+    if (!file.madeByBroker && !reachesEveryFile(call, useOf(role), EDITOR_SCOPES[type])) notFound();
     if (file.improvised) file.mimeType = TYPES[type];
-    if (!this.allows(caller, file, role)) refuse(403, 'forbidden', 'The caller does not have permission');
+    if (!this.allows(call.caller, file, role)) refuse(403, 'forbidden', 'The caller does not have permission');
     if (file.mimeType !== TYPES[type]) {
       refuse(400, 'failedPrecondition', 'This operation is not supported for this document');
     }

@@ -7,19 +7,11 @@ import { pageOf } from '../workspace/paging.ts';
 import { invalid, refuse } from '../workspace/refusal.ts';
 import { exported, fill } from './conversion.ts';
 import { type Drive, type DriveFile, isGoogleType, TYPES } from './drive.ts';
-import { visibleMembers } from './permissions.ts';
+import { linkOf } from './links.ts';
+import { mayListMembers, visibleMembers } from './permissions.ts';
 import { parseQuery } from './query.ts';
 
 const CONTENT_SCOPES = ['drive', 'drive.file', 'drive.readonly'];
-
-const LINKS = {
-  [TYPES.document]: 'https://docs.google.com/document/d/ID/edit',
-  [TYPES.spreadsheet]: 'https://docs.google.com/spreadsheets/d/ID/edit',
-  [TYPES.presentation]: 'https://docs.google.com/presentation/d/ID/edit',
-  [TYPES.form]: 'https://docs.google.com/forms/d/ID/edit',
-  [TYPES.script]: 'https://script.google.com/d/ID/edit',
-  [TYPES.folder]: 'https://drive.google.com/drive/folders/ID',
-};
 
 const Metadata = v.partial(
   v.object({
@@ -29,8 +21,11 @@ const Metadata = v.partial(
     description: v.string(),
     starred: v.boolean(),
     parents: v.array(v.string()),
+    writersCanShare: v.boolean(),
   }),
 );
+
+const Shortcut = v.object({ shortcutDetails: v.object({ targetId: v.string() }) });
 
 const ORDERS: Readonly<Record<string, (file: DriveFile) => string>> = {
   name: (file) => file.name.toLowerCase(),
@@ -52,7 +47,7 @@ function sorted(files: DriveFile[], orderBy: string): DriveFile[] {
 
 export function fileMethods(drive: Drive): Handlers<'drive.files'> {
   function view(call: Call, file: DriveFile): object {
-    const { id, name, mimeType, description, parents, driveId, createdTime, modifiedTime, bytes } = file;
+    const { id, name, mimeType, description, parents, driveId, createdTime, modifiedTime, bytes, shortcutTo } = file;
     const members = visibleMembers(drive, call, file);
     const owners = members.filter(({ role }) => role === 'owner');
     const canEdit = drive.allows(call.caller, file, 'writer');
@@ -62,8 +57,9 @@ export function fileMethods(drive: Drive): Handlers<'drive.files'> {
       version: String(file.version),
       trashed: file.trashed ?? false,
       starred: file.starred ?? false,
-      webViewLink: (LINKS[mimeType] ?? 'https://drive.google.com/file/d/ID/view').replace('ID', encodeURIComponent(id)),
-      capabilities: { canEdit, canShare: canEdit, canCopy: mimeType !== TYPES.folder },
+      webViewLink: linkOf(file),
+      shortcutDetails: shortcutTo && { targetId: shortcutTo, targetMimeType: drive.files.get(shortcutTo)?.mimeType },
+      capabilities: { canEdit, canShare: drive.mayShare(call.caller, file), canCopy: mimeType !== TYPES.folder },
       ...(bytes && {
         size: String(bytes.length),
         md5Checksum: (file.md5 ??= createHash('md5').update(bytes).digest('hex')),
@@ -73,7 +69,8 @@ export function fileMethods(drive: Drive): Handlers<'drive.files'> {
         shared: members.length > 1,
         ownedByMe: owners.some(({ emailAddress }) => emailAddress === call.caller),
         owners: owners.map(({ emailAddress }) => ({ kind: 'drive#user', emailAddress, displayName: emailAddress })),
-        permissions: canEdit && !file.hideMembers ? members : undefined,
+        writersCanShare: file.writersCanShare ?? true,
+        permissions: mayListMembers(drive, call, file) ? members : undefined,
       }),
     };
   }
@@ -84,7 +81,8 @@ export function fileMethods(drive: Drive): Handlers<'drive.files'> {
     if (drive.files.has(id)) refuse(409, 'duplicate', 'A file already exists with the provided ID.');
     if (parents.length > 1) refuse(403, 'cannotAddParent', 'Increasing the number of parents is not allowed.');
     for (const parent of parents) {
-      const folder = drive.open(call, parent, 'writer', { mimeType: TYPES.folder });
+      // Google does not say whether `drive.file` may add to a folder that it cannot read. Here the user's role decides.
+      const folder = drive.open({ ...call, scopes: ['drive'] }, parent, 'writer', { mimeType: TYPES.folder });
       if (folder.improvised) folder.mimeType = TYPES.folder;
       if (folder.mimeType !== TYPES.folder) refuse(403, 'parentNotAFolder', 'The specified parent is not a folder.');
     }
@@ -106,7 +104,7 @@ export function fileMethods(drive: Drive): Handlers<'drive.files'> {
       }
       const found = [...drive.files.values()]
         .filter((file) => !file.improvised && (driveId ? file.driveId === driveId : allDrives || !file.driveId))
-        .filter((file) => drive.allows(call.caller, file, 'reader') && matches(file));
+        .filter((file) => drive.shows(call, file) && matches(file));
       const orderBy = param(call, 'orderBy');
       const { items, nextPageToken } = pageOf(orderBy ? sorted(found, orderBy) : found, call.params, 100, 1000);
       return {
@@ -118,8 +116,9 @@ export function fileMethods(drive: Drive): Handlers<'drive.files'> {
     },
 
     'drive.files.get'(call) {
-      const file = drive.open(call, param(call, 'fileId'), 'reader');
-      if (param(call, 'alt') !== 'media') return view(call, file);
+      const use = param(call, 'alt') === 'media' ? 'read' : 'metadata';
+      const file = drive.open(call, param(call, 'fileId'), 'reader', { use });
+      if (use === 'metadata') return view(call, file);
       requireScope(call.scopes, CONTENT_SCOPES);
       if (isGoogleType(file.mimeType)) {
         refuse(
@@ -141,7 +140,9 @@ export function fileMethods(drive: Drive): Handlers<'drive.files'> {
       const mimeType = metadata.mimeType ?? call.media?.type.split(';')[0] ?? 'application/octet-stream';
       const contents = { mimeType };
       if (call.media) fill(contents, call.media);
-      return view(call, drive.create(call, { ...metadata, ...contents }));
+      const targetId = mimeType === TYPES.shortcut && read(Shortcut, call.body).shortcutDetails.targetId;
+      const shortcutTo = targetId ? drive.open(call, targetId, 'reader', { use: 'metadata' }).id : undefined;
+      return view(call, drive.create(call, { ...metadata, ...contents, shortcutTo }));
     },
 
     'drive.files.copy'(call) {
@@ -150,7 +151,7 @@ export function fileMethods(drive: Drive): Handlers<'drive.files'> {
       const { name, mimeType, parents, bytes, blank, tabs, document, slides, form, script } = source;
       const contents = structuredClone({ tabs, document, slides, form: form && { ...form, responses: [] }, script });
       const facts = { name: `Copy of ${name}`, parents, ...metadataOf(call), mimeType, bytes, blank, ...contents };
-      return view(call, drive.create(call, facts));
+      return view(call, drive.create(call, { ...facts, shortcutTo: source.shortcutTo }));
     },
   };
 }

@@ -15,6 +15,8 @@ const AddedFile = v.strictObject({
   mimeType: v.optional(v.string()),
   /** Without it, the file is shared inside the organization only. */
   permissions: v.optional(v.array(Member)),
+  /** Replaces any owner among its members. */
+  owner: v.optional(v.string()),
   parents: v.optional(v.array(v.string())),
   trashed: v.optional(v.boolean()),
   /** Puts it on a shared drive. */
@@ -25,6 +27,12 @@ const AddedFile = v.strictObject({
   membersOnly: v.optional(v.boolean()),
   /** `permissions.list` refuses. */
   hideMembers: v.optional(v.boolean()),
+  /** With false, only its owner may share it or list its members. */
+  writersCanShare: v.optional(v.boolean()),
+  /** The scope `drive.file` reaches it. Unset, it is as the file that this one replaces. */
+  madeByBroker: v.optional(v.boolean()),
+  /** Makes it a shortcut to the file with this id. */
+  shortcutTo: v.optional(v.string()),
   /** Its content. A spreadsheet reads text as CSV, and a document as Markdown. */
   text: v.optional(v.string()),
   base64: v.optional(v.string()),
@@ -59,9 +67,15 @@ export const ADDITIONS = {
 type Additions = { [Name in keyof typeof ADDITIONS]?: v.InferOutput<(typeof ADDITIONS)[Name]> };
 
 function addFile(drive: Drive, added: v.InferOutput<typeof AddedFile>): void {
-  const { text, base64, size, rows, sheets = rows && { Sheet1: rows }, published, permissions, ...facts } = added;
-  const mimeType = facts.mimeType ?? (sheets ? TYPES.spreadsheet : TYPES.document);
-  const file = drive.add({ ...facts, mimeType, permissions });
+  const { text, base64, size, rows, sheets = rows && { Sheet1: rows }, published, owner, ...facts } = added;
+  const mimeType = facts.shortcutTo
+    ? TYPES.shortcut
+    : (facts.mimeType ?? (sheets ? TYPES.spreadsheet : TYPES.document));
+  const file = drive.add({ madeByBroker: drive.files.get(facts.id)?.madeByBroker, ...facts, mimeType });
+  if (owner) {
+    const others = file.permissions.splice(0).filter((one) => one.role !== 'owner' && one.emailAddress !== owner);
+    file.permissions.push({ type: 'user', role: 'owner', emailAddress: owner }, ...others);
+  }
   if (published) file.permissions.push({ id: 'anyonePublished', type: 'anyone', role: 'reader', view: 'published' });
   if (sheets) file.tabs = Object.entries(sheets).map(([title, cells], index) => newTab(index, title, cells));
   else if (text !== undefined) fill(file, { type: 'text/markdown', bytes: Buffer.from(text) });
