@@ -10,7 +10,7 @@ import { fitList, fitText, sizeOf } from '../audit/fit.ts';
 import type { LookUp } from './look-up.ts';
 import { isObject } from './request/body.ts';
 import type { Call } from './request/call-request.ts';
-import type { Finding, Survey } from './request/survey.ts';
+import type { Finding, Survey } from './survey.ts';
 
 export interface Examined {
   readonly call: Call;
@@ -47,7 +47,7 @@ export function callQuestion(
 ): ReturnType<AccessRequest['question']> {
   const { call, survey, isInside } = examined;
   const { method, params, body } = call;
-  const findings = survey.findings.sort((a, b) => (a.kind + a.detail < b.kind + b.detail ? -1 : 1));
+  const findings = survey.findings.toSorted((a, b) => (a.kind + a.detail < b.kind + b.detail ? -1 : 1));
   const media = call.media && [call.media.contentType, createHash('sha256').update(call.media.bytes).digest('hex')];
   const content = digestOf(body);
   const [files, targets] = [[...survey.files].sort(), [...survey.targets].sort()];
@@ -71,7 +71,7 @@ export function callQuestion(
   const why = ways.map((kind) => describeWay(kind).replace(/^It/, 'it')).join('; ');
   const hint =
     ways.includes('unknown_members') && files.length > 0 && account
-      ? ` (if the file is not shared with ${account}, sharing it mends that)`
+      ? ` (Google lists a file's members only to someone who may share it, so make ${account} an editor and let editors share)`
       : '';
   return {
     kind: 'call',
@@ -106,7 +106,7 @@ async function previewOf(
       'This call needs approval, and has too many outsiders, URLs, formulas or files to show on one page. Split it into smaller calls, or ask an administrator for a rule that allows it.',
     );
   }
-  const others = people.filter((party) => !survey.addressees.has(party) || isInside(party));
+  const others = people.filter((party) => !survey.addressees.includes(party) || isInside(party));
   const recipients = [...outsiders, ...fitList(others, FOR_RECIPIENTS)];
   const parameters = Object.entries(call.params).filter(
     ([name]) => !FILE_PARAMETERS.includes(name) && !/^userId$|AllDrives$/.test(name),

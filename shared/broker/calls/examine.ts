@@ -14,7 +14,8 @@ import { insideOf } from './inside.ts';
 import { isMissing, LookUp } from './look-up.ts';
 import { findWaysOut } from './outside.ts';
 import type { Call } from './request/call-request.ts';
-import { surveyCall } from './request/survey.ts';
+import { surveyCall } from './request/survey-call.ts';
+import { together } from './survey.ts';
 
 export async function examine(
   broker: RequestBroker,
@@ -22,9 +23,11 @@ export async function examine(
   requester: Requester,
   call: Call,
 ): Promise<AccessRequest> {
-  const survey = surveyCall(call);
-  if (call.method.request === 'gmail.Draft') await surveyDraft(survey, call.body, broker.reserve);
-  if (call.method.request === 'drive.File') surveyUpload(survey, call);
+  const survey = together([
+    surveyCall(call),
+    call.method.request === 'gmail.Draft' && (await surveyDraft(call.body, broker.reserve)),
+    call.method.request === 'drive.File' && surveyUpload({ type: call.body?.mimeType, media: call.media }),
+  ]);
   const lookUp = new LookUp(broker, google, requester);
   const isInside = insideOf(broker.settings, requester);
   const examined: Examined = { call, survey, lookUp, isInside };
@@ -33,7 +36,7 @@ export async function examine(
   const asItStands = accessRequest(examined, requester, commandsOf(call, requester));
   if (limitRefusal(broker.settings, requester, asItStands)) return asItStands;
 
-  const [file, eventTitle] = await Promise.all([
+  const [file, waysOut] = await Promise.all([
     dependsOnFileType(call) ? lookUp.file(String(call.params.fileId)) : undefined,
     findWaysOut(call, survey, { email: requester.email, isInside, lookUp }),
   ]);
@@ -52,7 +55,11 @@ export async function examine(
       obstacle: `${call.method.id} counts as ${call.method.commands.join(' or ')}, and neither covers a file of this type.`,
     };
   }
-  const request = accessRequest({ ...examined, eventTitle }, requester, commands);
+  const request = accessRequest(
+    { ...examined, survey: together([survey, waysOut]), eventTitle: waysOut.eventTitle },
+    requester,
+    commands,
+  );
   return { ...request, record: { ...request.record, file_names: await lookUp.knownNames([...survey.files]) } };
 }
 
@@ -66,7 +73,7 @@ function accessRequest(
   const [own = []] = groups;
   const [files, findings] = [[...survey.files], survey.findings];
   const outside = [...new Set(findings.map(({ kind }) => kind))].sort();
-  const onlyRefersToFiles = survey.targets.size === 0 && !FILE_PARAMETERS.some((name) => name in call.params);
+  const onlyRefersToFiles = survey.targets.length === 0 && !FILE_PARAMETERS.some((name) => name in call.params);
   const facts = { method, files, hidesFiles: survey.hidesFiles, onlyRefersToFiles, outside: outside.length > 0 };
   const type = own.find((command) => caller?.restriction?.commands.includes(command)) ?? own[0] ?? method;
   // Outsiders come first, so that a row which must be cut keeps them.

@@ -14,7 +14,7 @@ import { fetchingCell, fetchingRows } from './content/formulas.ts';
 import { fetchedByMarkup } from './content/markup.ts';
 import { parseCall } from './request/call-request.ts';
 import { FIELD_ROLES } from './request/field-roles.ts';
-import { Survey, surveyCall } from './request/survey.ts';
+import { surveyCall } from './request/survey-call.ts';
 
 const parse = (call) => parseCall({ reason: 'r', ...call }, 'ann@example.com');
 const method = fc.constantFrom(...METHOD_IDS.map(methodSpec));
@@ -75,11 +75,12 @@ function leadsTo(type, wanted) {
 test('each way out is seen wherever in a body its field can sit', () => {
   const URL = 'https://example.org/x';
   const samples = {
-    recipient: ['eve@example.org', (survey) => survey.recipients.has('eve@example.org')],
-    mentions: ['Hi +eve@example.org', (survey) => survey.recipients.has('eve@example.org')],
-    file: ['other', (survey) => survey.files.has('other')],
-    target: ['other', (survey) => survey.targets.has('other')],
-    link: ['https://docs.google.com/document/d/other/edit', (survey) => survey.files.has('other')],
+    recipient: ['eve@example.org', (survey) => survey.recipients.includes('eve@example.org')],
+    mentions: ['Hi +eve@example.org', (survey) => survey.recipients.includes('eve@example.org')],
+    file: ['other', (survey) => survey.files.includes('other')],
+    source: ['other', (survey) => survey.sources.includes('other')],
+    target: ['other', (survey) => survey.targets.includes('other')],
+    link: ['https://docs.google.com/document/d/other/edit', (survey) => survey.files.includes('other')],
     markup: [`<img src=${URL}>`, (survey) => survey.findings.some(({ detail }) => detail === URL)],
   };
   for (const role of ['fetched', 'video']) samples[role] = [URL, samples.markup[1]];
@@ -185,10 +186,9 @@ test("a draft's recipients are all read, however they are written", async () => 
     async (people, bytes) => {
       const addresses = people.map((_, n) => `p${n}@example.org`);
       const mime = `${people.map(({ header, form }, n) => `${header}: ${form.replace('ADDRESS', addresses[n])}\r\n`).join('')}\r\nTo: body@example.org`;
-      const survey = new Survey();
-      await surveyDraft(survey, { message: { raw: Buffer.from(mime).toString('base64url') } }, () => {});
-      assert.deepEqual([...survey.addressees].sort(), addresses);
-      await surveyDraft(new Survey(), { message: { raw: Buffer.from(bytes).toString('base64url') } }, () => {});
+      const survey = await surveyDraft({ message: { raw: Buffer.from(mime).toString('base64url') } }, () => {});
+      assert.deepEqual([...(survey.addressees ?? [])].sort(), addresses);
+      await surveyDraft({ message: { raw: Buffer.from(bytes).toString('base64url') } }, () => {});
     },
   );
   await fc.assert(property, { seed: 20261221, numRuns: 100 });

@@ -1,6 +1,7 @@
 import type { Address } from 'postal-mime';
 import * as v from 'valibot';
-import type { Survey } from '../request/survey.ts';
+import { type Found, found, together } from '../survey.ts';
+import { inMarkup } from './fetches.ts';
 import { readMime } from './mime.ts';
 import { countOf } from './markup.ts';
 
@@ -25,34 +26,61 @@ function withoutZeros(content: ArrayBuffer | Uint8Array): string {
   return bytes.toString('utf8', 0, length);
 }
 
-/** Reads a draft's MIME: whom it is for, and what it would fetch when the user opens it. */
-export async function surveyDraft(survey: Survey, body: unknown, reserve: (bytes: number) => void): Promise<void> {
+interface Mail {
+  readonly addressees: readonly string[];
+  readonly subject?: string;
+  readonly text?: string;
+  readonly html?: string;
+  readonly attachments: readonly {
+    readonly filename?: string | null;
+    readonly mimeType: string;
+    readonly content: ArrayBuffer | Uint8Array | string;
+  }[];
+}
+
+/** Whom a draft is for, and what it would fetch when the user opens it. */
+export function surveyMail({ addressees, subject, text, html, attachments }: Mail): Found {
+  const parts = [`Subject: ${subject ?? ''}`, text, html && `As HTML:\n${html}`];
+  const inAttachments = attachments.map(({ mimeType, content }) => {
+    if (!/html|xml$|^message\/|^multipart\//.test(mimeType) || typeof content === 'string') return undefined;
+    return /html|xml$/.test(mimeType)
+      ? inMarkup(withoutZeros(content))
+      : found('unchecked', `An attachment of type ${mimeType}`);
+  });
+  return together([
+    {
+      addressees,
+      text: parts.flatMap((part) => part?.slice(0, 4000) || []).join('\n\n'),
+      attachments: attachments.map(({ filename, mimeType }) => filename ?? mimeType),
+    },
+    !!html && inMarkup(html),
+    ...inAttachments,
+  ]);
+}
+
+/** The same, for a draft that comes as MIME. */
+export async function surveyDraft(body: unknown, reserve: (bytes: number) => void): Promise<Found> {
   const { raw, payload } = v.parse(Draft, body).message ?? {};
-  if (payload) survey.find('unchecked', 'A draft given as parts, and not as raw MIME');
-  if (!raw) return;
+  return together([
+    !!payload && found('unchecked', 'A draft given as parts, and not as raw MIME'),
+    !!raw && (await surveyMime(raw, reserve)),
+  ]);
+}
+
+async function surveyMime(raw: string, reserve: (bytes: number) => void): Promise<Found> {
   reserve(raw.length * COPIES);
   const bytes = Buffer.from(raw, 'base64');
   const source = bytes.toString('latin1');
-  if (countOf(source, '\n') > MAX_LINES) return survey.find('unchecked', 'A draft with too many lines to read');
+  if (countOf(source, '\n') > MAX_LINES) return found('unchecked', 'A draft with too many lines to read');
   const mail = await readMime(bytes);
-  if (!mail) return survey.find('unchecked', 'A draft whose MIME cannot be read');
+  if (!mail) return found('unchecked', 'A draft whose MIME cannot be read');
 
-  for (const address of [mail.to, mail.cc, mail.bcc].flatMap(mailboxes)) survey.addressees.add(address);
-  const parts = [`Subject: ${mail.subject ?? ''}`, mail.text, mail.html && `As HTML:\n${mail.html}`];
-  survey.text = parts.flatMap((part) => part?.slice(0, 4000) || []).join('\n\n');
-  survey.attachments = mail.attachments.map(({ filename, mimeType }) => filename ?? mimeType);
-  if (mail.html) survey.addMarkup(mail.html);
-  for (const { mimeType, content } of mail.attachments) {
-    if (!/html|xml$|^message\/|^multipart\//.test(mimeType) || typeof content === 'string') continue;
-    if (/html|xml$/.test(mimeType)) survey.addMarkup(withoutZeros(content));
-    else survey.find('unchecked', `An attachment of type ${mimeType}`);
-  }
+  const inMail = surveyMail({ ...mail, addressees: [mail.to, mail.cc, mail.bcc].flatMap(mailboxes) });
   // Gmail may read these where our parser does not.
   if (
     /charset[^\n]{0,12}(?:utf-?7|utf-?32|ebcdic|ibm\d|cp0?37)|^content-transfer-encoding:\s*(?:x-)?uu/im.test(source)
   ) {
-    survey.find('unchecked', 'A draft in an encoding that the broker does not read');
-  } else if (/^content-type\s*:\s*text\/html/im.test(source) && !mail.html) {
-    survey.addMarkup(source);
+    return together([inMail, found('unchecked', 'A draft in an encoding that the broker does not read')]);
   }
+  return together([inMail, /^content-type\s*:\s*text\/html/im.test(source) && !mail.html && inMarkup(source)]);
 }

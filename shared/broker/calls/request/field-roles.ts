@@ -6,8 +6,10 @@ export type Role =
   | 'recipient'
   /** Text in which `@address` or `+address` notifies that person. */
   | 'mentions'
-  /** A file that is read. */
+  /** A file that is only referred to. */
   | 'file'
+  /** A file whose content is shown or copied elsewhere. */
+  | 'source'
   /** A file or folder that is written to. */
   | 'target'
   /** A link, which names a file if it is one of Drive's. */
@@ -53,12 +55,12 @@ export const FIELD_ROLES: Readonly<Record<string, Readonly<Record<string, Role>>
 
   ...editorComments('slides'),
   'slides.CreateImageRequest': { url: 'fetched' },
-  'slides.CreateSheetsChartRequest': { spreadsheetId: 'file' },
+  'slides.CreateSheetsChartRequest': { spreadsheetId: 'source' },
   'slides.Image': { contentUrl: 'fetched', sourceUrl: 'fetched' },
   'slides.ReplaceAllShapesWithImageRequest': { imageUrl: 'fetched' },
-  'slides.ReplaceAllShapesWithSheetsChartRequest': { spreadsheetId: 'file' },
+  'slides.ReplaceAllShapesWithSheetsChartRequest': { spreadsheetId: 'source' },
   'slides.ReplaceImageRequest': { url: 'fetched' },
-  'slides.SheetsChart': { spreadsheetId: 'file', contentUrl: 'fetched' },
+  'slides.SheetsChart': { spreadsheetId: 'source', contentUrl: 'fetched' },
   'slides.StretchedPictureFill': { contentUrl: 'fetched' },
   'slides.Video': { url: 'video' },
 
