@@ -1,9 +1,9 @@
 // Between bytes and the editors' contents: what an upload becomes, and what an export gives.
 import { parse as parseCsv } from 'csv-parse/sync';
-import { html } from '../../../shared/text/html.ts';
 import type { Media } from '../workspace/call.ts';
 import type { Contents } from '../editors/contents.ts';
-import { documentFrom, headingLevel, paragraphsOf } from '../editors/document.ts';
+import { markdownOf, plainTextOf, webPageOf } from '../editors/docs/export.ts';
+import { documentFromMarkdown, documentFromText } from '../editors/docs/import.ts';
 import { entered, formatted, newTab, type Tab } from '../editors/grid.ts';
 import { refuse } from '../workspace/refusal.ts';
 import { type DriveFile, isGoogleType, TYPES } from './drive.ts';
@@ -13,8 +13,9 @@ const EXPORT_LIMIT = 10 * 1024 * 1024;
 
 export function fill(file: Contents & { mimeType: string }, { type, bytes }: Media): void {
   if (!isGoogleType(file.mimeType)) file.bytes = bytes;
-  else if (file.mimeType === TYPES.document) file.document = documentFrom(bytes.toString(), type.includes('markdown'));
-  else if (file.mimeType === TYPES.presentation) {
+  else if (file.mimeType === TYPES.document) {
+    file.document = (type.includes('markdown') ? documentFromMarkdown : documentFromText)(bytes.toString());
+  } else if (file.mimeType === TYPES.presentation) {
     const slide = (text: string, index: number): NonNullable<Contents['slides']>[number] => ({
       objectId: `slide${index + 1}`,
       shapes: [{ objectId: `text${index + 1}`, text }],
@@ -45,25 +46,14 @@ function separated(tab: Tab | undefined, separator: string): string {
 
 /** What a search by `fullText` and a PDF see. */
 export function textOf({ mimeType, document, tabs = [], slides = [], bytes }: DriveFile): string {
-  if (mimeType === TYPES.document) return document?.text ?? '';
+  if (mimeType === TYPES.document) return plainTextOf(document);
   if (mimeType === TYPES.spreadsheet) return tabs.map((tab) => separated(tab, ' ').replaceAll('\r', '')).join('\n');
   if (mimeType === TYPES.presentation)
     return slides.map(({ shapes }) => shapes.map(({ text }) => text).join('\n')).join('\n\n');
   return /^text\/|pdf$|json$/.test(mimeType) ? (bytes?.toString('utf8', 0, 1 << 20) ?? '') : '';
 }
 
-const markdown = ({ document }: DriveFile): string =>
-  paragraphsOf(document)
-    .map(({ text, style }) => `${'#'.repeat(headingLevel(style))} `.trimStart() + text)
-    .join('\n');
-
-function webPage({ document }: DriveFile): string {
-  const blocks = paragraphsOf(document).map(({ text, style }) => {
-    const tag = headingLevel(style) ? `h${headingLevel(style)}` : 'p';
-    return `<${tag}>${html`${text.trimEnd()}`.markup}</${tag}>`;
-  });
-  return `<html><head><meta content="text/html; charset=UTF-8" http-equiv="content-type"></head><body>${blocks.join('')}</body></html>`;
-}
+const markdown = ({ document }: DriveFile): string => markdownOf(document);
 
 const pdf = (file: DriveFile): Buffer => pdfOf(textOf(file));
 
@@ -74,7 +64,7 @@ const EXPORTS: Readonly<Record<string, Record<string, (file: DriveFile) => strin
     'text/plain': (file) => `\ufeff${textOf(file).replace(/\n$/, '').replaceAll('\n', '\r\n')}`,
     'text/markdown': markdown,
     'text/x-markdown': markdown,
-    'text/html': webPage,
+    'text/html': ({ document }) => webPageOf(document),
   },
   [TYPES.spreadsheet]: {
     'application/pdf': pdf,

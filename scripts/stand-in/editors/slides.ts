@@ -3,7 +3,7 @@ import * as v from 'valibot';
 import { type Call, type Handlers, param, read, unlessEmpty } from '../workspace/call.ts';
 import { type Drive, type DriveFile, newId, touch } from '../drive/drive.ts';
 import { invalid, notFound } from '../workspace/refusal.ts';
-import { applyBatch, type Changes, literally, ReplaceAllText, revisionOf } from './batch.ts';
+import { applyBatch, type Changes, ReplaceAllText, revisionOf } from './batch.ts';
 import type { Slide } from './contents.ts';
 
 const Named = v.object({ objectId: v.string() });
@@ -61,7 +61,7 @@ const CHANGES: Changes<Slide[]> = {
   },
   replaceAllText(slides, request) {
     const { containsText, replaceText } = read(ReplaceAllText, request);
-    const pattern = literally(containsText.text, containsText.matchCase);
+    const pattern = containsText;
     let count = 0;
     for (const shape of shapesOf(slides)) {
       count += shape.text.match(pattern)?.length ?? 0;

@@ -3,7 +3,7 @@ import { addRemark } from '../drive/comments.ts';
 import { type Drive, TYPES } from '../drive/drive.ts';
 import { pdfOf } from '../drive/pdf.ts';
 import type { Form } from '../editors/contents.ts';
-import { documentFrom } from '../editors/document.ts';
+import { documentFromMarkdown } from '../editors/docs/import.ts';
 import { newTab } from '../editors/grid.ts';
 import { MANIFEST } from '../editors/script.ts';
 import type { Cast } from './cast.ts';
@@ -50,7 +50,7 @@ export function addSampleFiles(drive: Drive, { bob, carol, outsider }: Cast): vo
     name: 'Meeting notes',
     mimeType: TYPES.document,
     parents,
-    document: documentFrom(NOTES, true),
+    document: documentFromMarkdown(NOTES),
   });
   const comment = addRemark(notes.comments, 'comment', carol.email, { content: 'When is the launch?' });
   addRemark(comment.replies, 'reply', bob.email, { content: 'We decide on Friday.' });
@@ -75,7 +75,7 @@ export function addSampleFiles(drive: Drive, { bob, carol, outsider }: Cast): vo
   };
   drive.add({ id: 'reminder', name: 'Expense reminder', mimeType: TYPES.script, script: { files: [MANIFEST, code] } });
 
-  const document = documentFrom('# Partner proposal\nA draft for our partner to review.', true);
+  const document = documentFromMarkdown('# Partner proposal\nA draft for our partner to review.');
   const proposal = drive.add({ id: 'proposal', name: 'Partner proposal', mimeType: TYPES.document, document });
   proposal.permissions.push({ type: 'user', role: 'reader', emailAddress: outsider.email });
 }

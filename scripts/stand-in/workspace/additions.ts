@@ -3,6 +3,8 @@ import * as v from 'valibot';
 import type { Company } from './company.ts';
 import { fill } from '../drive/conversion.ts';
 import { type Drive, Member, TYPES } from '../drive/drive.ts';
+import { documentFromMarkdown } from '../editors/docs/import.ts';
+import { loadDocument } from '../editors/docs/load.ts';
 import { newTab } from '../editors/grid.ts';
 import { EventFields } from '../personal/events.ts';
 import { checkedZone } from '../personal/zones.ts';
@@ -33,8 +35,14 @@ const AddedFile = v.strictObject({
   madeByBroker: v.optional(v.boolean()),
   /** Makes it a shortcut to the file with this id. */
   shortcutTo: v.optional(v.string()),
-  /** Its content. A spreadsheet reads text as CSV, and a document as Markdown. */
+  /** Its content. A spreadsheet reads text as CSV, and a document as Markdown with a paragraph for each line. */
   text: v.optional(v.string()),
+  /** A whole reply of `documents.get`. */
+  document: v.optional(v.looseObject({ title: v.optional(v.string()) })),
+  /** A batch that asks to suggest edits it for real. */
+  ignoresSuggestMode: v.optional(v.boolean()),
+  /** A batch succeeds, and its comments are lost. */
+  commentsFail: v.optional(v.boolean()),
   base64: v.optional(v.string()),
   /** This many bytes of the letter x. */
   size: v.optional(v.pipe(v.number(), v.integer(), v.minValue(0))),
@@ -67,17 +75,24 @@ export const ADDITIONS = {
 type Additions = { [Name in keyof typeof ADDITIONS]?: v.InferOutput<(typeof ADDITIONS)[Name]> };
 
 function addFile(drive: Drive, added: v.InferOutput<typeof AddedFile>): void {
-  const { text, base64, size, rows, sheets = rows && { Sheet1: rows }, published, owner, ...facts } = added;
+  const { text, document, base64, size, rows, sheets = rows && { Sheet1: rows }, published, owner, ...facts } = added;
   const mimeType = facts.shortcutTo
     ? TYPES.shortcut
     : (facts.mimeType ?? (sheets ? TYPES.spreadsheet : TYPES.document));
-  const file = drive.add({ madeByBroker: drive.files.get(facts.id)?.madeByBroker, ...facts, mimeType });
+  const file = drive.add({
+    name: document?.title,
+    madeByBroker: drive.files.get(facts.id)?.madeByBroker,
+    ...facts,
+    mimeType,
+  });
   if (owner) {
     const others = file.permissions.splice(0).filter((one) => one.role !== 'owner' && one.emailAddress !== owner);
     file.permissions.push({ type: 'user', role: 'owner', emailAddress: owner }, ...others);
   }
   if (published) file.permissions.push({ id: 'anyonePublished', type: 'anyone', role: 'reader', view: 'published' });
   if (sheets) file.tabs = Object.entries(sheets).map(([title, cells], index) => newTab(index, title, cells));
+  else if (document) file.document = loadDocument(document);
+  else if (text !== undefined && mimeType === TYPES.document) file.document = documentFromMarkdown(text, '\n');
   else if (text !== undefined) fill(file, { type: 'text/markdown', bytes: Buffer.from(text) });
   else if (base64 !== undefined) fill(file, { type: mimeType, bytes: Buffer.from(base64, 'base64') });
   else if (size !== undefined) fill(file, { type: mimeType, bytes: Buffer.alloc(size, 'x') });
