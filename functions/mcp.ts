@@ -1,5 +1,6 @@
 import { GoogleAccess } from '../shared/broker/calls/google-access.ts';
 import { authenticate } from '../shared/broker/callers/authenticate.ts';
+import { requireWelcomeAtMcp } from '../shared/broker/connections/sessions-at-mcp.ts';
 import { createMinter } from '../shared/google/minter.ts';
 import { createWorkspace } from '../shared/google/workspace.ts';
 import { auditDenial } from '../shared/http/denials.ts';
@@ -27,6 +28,7 @@ export default endpoint(({ identity, settings, route }) => {
     const token = bearerToken(request);
     try {
       const caller = await authenticate(broker, token, { connections: true });
+      requireWelcomeAtMcp(settings, caller);
       const agent = new Agent(broker, google, caller, (error) => auditDenial(broker, route, request, error));
       return await answerMcp(request, agent).finally(() => agent.countIfNoCall());
     } catch (error) {

@@ -2,6 +2,7 @@ import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, test } from 'node:test';
+import { localSettings } from '../scripts/local/local-settings.ts';
 import { parseSettings } from '../scripts/settings-file.ts';
 import { settingsWarnings } from '../scripts/settings/warnings.ts';
 import { tableDelegationScopes } from '../shared/protocol/scopes.ts';
@@ -76,6 +77,8 @@ describe('warnings about settings', () => {
     ['SECRET_KEY=hunter2 #hunter2', /^(?!.*hunter2).*cut at #/],
     ['GOOGLE_CLIENT_SECRET=${hunter2}', /^(?!.*hunter2).*nothing is expanded/],
     ['MCP_CLIENTS=https://example.com/client', /AGENT_ACCESS/],
+    ['MCP_CONNECTIONS_ONLY=on', /AGENT_ACCESS/],
+    ['TRUSTED_DOMAINS=audience.googledomains.com', /its id/],
     ['BASE_DOMAIN=a.example.com\nSERVER_URL=https://b.example.com', /no effect/],
     ['OIDC_ISSUER=https://id.example.com/.well-known/openid-configuration', /ends before/],
     ['TRUSTED_PROXY_HOPS=0', /Did you mean 1\?/],
@@ -94,6 +97,17 @@ describe('warnings about settings', () => {
       warnings('', [{ effect: 'ask' }, { users, effect: 'deny' }]).map((text) => text.replace(/, who.*domain\./, '.')),
       ['Rule 2 of the policy is for *@exampel.com. Did you mean *@example.com?', 'Rule 2 of the policy is for *.org.'],
     );
+  });
+
+  test('no advice turns a rule for some people into one for everyone, or one person into another', () => {
+    const users = ['*@contractors.example.com', '*@a.example.com', '*@example.org', '*@example.ca'];
+    const all = warnings('ADMIN_EMAILS=ann@partners.example.com', [{ users, effect: 'deny' }]);
+    assert.deepEqual([all.length, all.filter((text) => text.includes('Did you mean'))], [5, []]);
+  });
+
+  test('the example policy raises none on the local stack', () => {
+    const given = { POLICY_FILE: join(ROOT, 'policy.example.json') };
+    assert.deepEqual(localSettings(given, 'http://localhost:8080').notes, []);
   });
 
   test('the example file, and settings that mean what they say, get none', () => {

@@ -13,7 +13,7 @@ import {
   UNUSED_SETTINGS,
 } from '../../shared/settings/settings.ts';
 import { plainText } from '../../shared/text/plain-text.ts';
-import { suggestion } from '../../shared/text/suggest.ts';
+import { distance, suggestion } from '../../shared/text/suggest.ts';
 import type { SettingsFile } from '../settings-file.ts';
 import { scopeWarning } from './scope-warnings.ts';
 
@@ -90,6 +90,12 @@ function* scopeDoubts(values: Environment): Generator<Doubt> {
   }
 }
 
+/** A subdomain, or the same name under another ending, is other people. Advice to drop it would change who is meant. */
+function isSlipFor(typed: string, domain: string): boolean {
+  const hasSameEnding = typed.split('.').at(-1) === domain.split('.').at(-1);
+  return !typed.endsWith(`.${domain}`) && distance(typed, domain) <= (hasSameEnding ? 2 : 1);
+}
+
 /** Undefined if someone who matches the address or pattern could sign in. Else the reason, and what was likely meant. */
 function whyNobody(values: Environment, pattern: string): string | undefined {
   const allowed = domainsOf(values.ALLOWED_EMAIL_DOMAINS);
@@ -97,7 +103,7 @@ function whyNobody(values: Environment, pattern: string): string | undefined {
   // With no @, a * stands for it, and the pattern only says how the address ends.
   const domain = pattern.includes('@') ? domainOf(pattern) : pattern.slice(pattern.lastIndexOf('*'));
   if (allowed.some((one) => matchesPattern(domain, one))) return undefined;
-  const near = allowed.filter((one) => suggestion(domain, [one]) !== '' || domain.endsWith(`.${one}`));
+  const near = allowed.filter((one) => isSlipFor(domain, one));
   const meant = near.map((one) => `${pattern.includes('@') ? pattern.slice(0, pattern.lastIndexOf('@')) : '*'}@${one}`);
   return `who cannot sign in, because ALLOWED_EMAIL_DOMAINS does not list that domain.${meant.length > 0 ? ` Did you mean ${meant.join(' or ')}?` : ''}`;
 }
@@ -112,6 +118,11 @@ function* addressDoubts(values: Environment): Generator<Doubt> {
       if (/^[a-z]{1,20}$/.test(domain)) yield [name, `has ${domain}, which has no dot. Did you mean ${domain}.com?`];
       if (domain.startsWith('www.'))
         yield [name, `has ${domain}, which is a web site. Did you mean ${domain.slice(4)}?`];
+      if (domain === 'audience.googledomains.com')
+        yield [
+          name,
+          `has ${domain}, which matches no target audience. Put its id in front, as the approval page shows.`,
+        ];
       if (domain === 'gmail.com') yield [name, 'has gmail.com, where anyone can get an address.'];
     }
   }
@@ -126,8 +137,9 @@ function* idleSettings(values: Environment): Generator<Doubt> {
     if (itemsOf(values.LEGACY_PROTOCOLS).includes('delegation'))
       yield ['LEGACY_PROTOCOLS', `has delegation, which answers nobody ${off}`];
   }
-  if (has('MCP_CLIENTS') && !itemsOf(values.AGENT_ACCESS).includes('mcp')) {
-    yield ['MCP_CLIENTS', 'has no effect, because AGENT_ACCESS does not list mcp.'];
+  for (const name of ['MCP_CLIENTS', 'MCP_CONNECTIONS_ONLY', 'MCP_CLIENT_SECRET_HASH'].filter(has)) {
+    if (!itemsOf(values.AGENT_ACCESS).includes('mcp'))
+      yield [name, 'has no effect, because AGENT_ACCESS does not list mcp.'];
   }
   if (
     has('BASE_DOMAIN') &&

@@ -64,6 +64,9 @@ export function mayReceiveCode(clients: McpClients = ['default'], address: strin
   return ['default', 'loopback', new URL(address).href, withoutPort(address)].some((item) => clients.includes(item));
 }
 
+export const allowsLocalPrograms = (clients: McpClients = ['default']): boolean =>
+  clients.includes('default') || clients.includes('loopback');
+
 /** Neither word allows a fetch from loopback, which is the function's own machine. */
 export function mayServeDocument(clients: McpClients = ['default'], address: string): boolean {
   if (clients.includes('default') && DEFAULT_DOCUMENTS.includes(address)) return true;
@@ -73,13 +76,21 @@ export function mayServeDocument(clients: McpClients = ['default'], address: str
 export const mayServeAnyDocument = (clients: McpClients = ['default']): boolean =>
   clients.some((item) => item === 'default' || mayServeDocument(clients, item));
 
+function isVsCodeForwarder(address: string): boolean {
+  const { hostname, pathname } = new URL(address);
+  return /^(?:insiders\.)?vscode\.dev$/.test(hostname) && pathname.startsWith('/redirect');
+}
+
+/** Whether a code that is sent there goes to someone's servers, and not to a program on the user's own computer. */
+export const isHosted = (address: string): boolean =>
+  new URL(address).protocol === 'https:' && !isVsCodeForwarder(address);
+
 /**
  * vscode.dev/redirect passes the code on to the address in `state`, so that has to be the editor's own: its sign-in
  * handler on the desktop, or its page on the web.
  */
 export function forwardsElsewhere(address: string, state = ''): boolean {
-  const { hostname, pathname } = new URL(address);
-  if (!/^(?:insiders\.)?vscode\.dev$/.test(hostname) || !pathname.startsWith('/redirect')) return false;
+  if (!isVsCodeForwarder(address)) return false;
   return !/^(?:vscode(?:-insiders)?:\/\/dynamicauthprovider\/|https:\/\/(?:insiders\.)?vscode\.dev\/callback\?)/.test(
     state,
   );

@@ -1,4 +1,4 @@
-// What a policy file holds. broker/access/judge.ts applies it.
+// What a policy file holds. broker/policy/judge.ts applies it.
 
 /** From the most lenient to the strictest. */
 export const EFFECTS = ['allow', 'ask', 'deny'] as const;

@@ -50,6 +50,11 @@ const Values = v.object(
     DAILY_REQUESTS: v.optional(wholeNumber(10, 1_000_000_000), '1000'),
     TRUSTED_DOMAINS: v.optional(list(domainName('a whole domain such as example.com'))),
     MCP_CLIENTS: v.optional(mcpClients),
+    MCP_CONNECTIONS_ONLY: v.optional(onOrOff, 'off'),
+    // Whoever gets this wrong has probably written the secret itself, so the message does not quote it.
+    MCP_CLIENT_SECRET_HASH: v.optional(
+      list(v.pipe(v.string(), v.regex(/^[0-9a-f]{64}$/, "must be the secret's SHA-256, as 64 hexadecimal digits"))),
+    ),
     DIRECTORY_CUSTOMER_ID: v.optional(
       text((id) => /^C?[0-9a-z]{6,20}$/.test(id), "the customer id from the Admin console's account settings"),
     ),

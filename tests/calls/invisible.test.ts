@@ -28,7 +28,7 @@ describe('what a page shows of text from others', () => {
     assert.ok(page.words.includes(text));
   });
 
-  test('the console and the consent page warn too', async () => {
+  test('the console warns too, and the consent page drops them from a client’s name', async () => {
     const session = await broker.signIn();
     const open = async (path) => (await session.browser.open(broker.url + path)).text;
     assert.doesNotMatch(await open('/account/activity'), WARNING);
@@ -40,7 +40,7 @@ describe('what a page shows of text from others', () => {
     const { client_id } = (await broker.call('POST', '/oauth/register', { body })).json;
     const challenge = { code_challenge: 'a'.repeat(43), code_challenge_method: 'S256' };
     const query = new URLSearchParams({ client_id, redirect_uri, response_type: 'code', ...challenge });
-    assert.match(await open(`/oauth/authorize?${query}`), /invisible characters.*Notes⟦invisible: x⟧/s);
+    assert.match(await open(`/oauth/authorize?${query}`), /<bdi>Notes<\/bdi>/);
   });
 
   test('the page says how to trust a target audience, and a trusted one is inside', async () => {

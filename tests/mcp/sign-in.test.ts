@@ -95,8 +95,10 @@ describe('connecting an MCP client', () => {
     assert.ok(changed.headers.get('location').startsWith(`${CALLBACK}?code=`));
   });
 
-  test('a fault in the request goes back to the client, before any sign-in', async () => {
+  test('a fault in the request is a page before sign-in, and goes back to the client after it', async () => {
+    const { browser } = await broker.signIn();
     for (const [query, error] of [
+      [{ response_type: undefined }, 'invalid_request'],
       [{ response_type: 'token' }, 'unsupported_response_type'],
       [{ code_challenge: undefined }, 'invalid_request'],
       [{ code_challenge: 'short' }, 'invalid_request'],
@@ -106,9 +108,10 @@ describe('connecting an MCP client', () => {
       [{ resource: `${broker.url}/api/call` }, 'invalid_target'],
       [{ scope: 'x'.repeat(4000) }, 'invalid_request'],
     ]) {
-      const { page, browser } = await begin(query);
-      const sent = Object.fromEntries(page.url.searchParams);
-      assert.deepEqual([sent.error, sent.state, sent.iss, browser.cookie], [error, 'a state', broker.url, '']);
+      const { page } = await begin(query);
+      assert.deepEqual([page.status, page.url.pathname], [400, '/oauth/authorize']);
+      const sent = Object.fromEntries((await begin({ ...query, browser })).page.url.searchParams);
+      assert.deepEqual([sent.error, sent.state, sent.iss], [error, 'a state', broker.url]);
     }
   });
 

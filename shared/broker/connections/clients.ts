@@ -9,6 +9,7 @@ import type { Write } from '../../store/store.ts';
 import { cut, quote } from '../../text/plain-text.ts';
 import type { RequestBroker } from '../broker.ts';
 import { oauthError } from './oauth-error.ts';
+import { lacksSecret, NEEDS_SECRET } from './own-client.ts';
 
 export const MAX_METADATA_BYTES = 16 * 1024;
 const MAX_REDIRECTS = 10;
@@ -50,13 +51,15 @@ export async function registerClient(broker: RequestBroker, metadata: unknown): 
   const parsed = v.safeParse(ClientMetadata, metadata);
   if (!parsed.success) throw oauthError('invalid_client_metadata', parsed.issues[0].message);
   const { client_name, redirect_uris: asked } = parsed.output;
-  const redirect_uris = [...new Set(asked)].filter((address) => mayReceiveCode(broker.settings.MCP_CLIENTS, address));
-  if (redirect_uris.length === 0) {
+  const listed = [...new Set(asked)].filter((address) => mayReceiveCode(broker.settings.MCP_CLIENTS, address));
+  if (listed.length === 0) {
     throw oauthError(
       'invalid_redirect_uri',
       `This broker sends no code to ${asked.map(quote).join(' or ')}. An administrator can add an address to MCP_CLIENTS.`,
     );
   }
+  const redirect_uris = listed.filter((address) => !lacksSecret(broker.settings, address));
+  if (redirect_uris.length === 0) throw oauthError('invalid_redirect_uri', NEEDS_SECRET);
   const client_id = randomUUID();
   const expires_at = after(broker.now(), UNUSED_LIFETIME);
   await broker.store.commit([registeredClients.create(client_id, { client_name, redirect_uris, expires_at })]);

@@ -9,6 +9,7 @@ import { claimWithAccount } from '../sign-in/provisioning.ts';
 import { retryOnConflict } from '../retry.ts';
 import { countRequest } from '../callers/count-request.ts';
 import { keepRegistration } from './clients.ts';
+import { lacksSecret, NEEDS_SECRET } from './own-client.ts';
 import { openSession } from '../sessions/open-session.ts';
 import { issueAccess, type TokenReply, unknownGrant } from './tokens.ts';
 
@@ -35,6 +36,7 @@ export async function connect(broker: RequestBroker, accounts: AgentAccounts, gr
   if (grant.redirectUri !== redirect_uri) {
     throw new Refusal('invalid_grant', 'redirect_uri is not the address that this code was sent to.');
   }
+  if (lacksSecret(broker.settings, redirect_uri, grant.clientId)) throw new Refusal('invalid_grant', NEEDS_SECRET);
 
   return retryOnConflict(broker, async () => {
     const presented = { code: grant.code, verifier: grant.verifier, kind: 'connection', messages: MESSAGES } as const;

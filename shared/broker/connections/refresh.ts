@@ -12,6 +12,7 @@ import { domainRefusal } from '../policy/admission.ts';
 import { retryOnConflict } from '../retry.ts';
 import { countRequest } from '../callers/count-request.ts';
 import { endConnection } from './ending.ts';
+import { lacksSecret, NEEDS_SECRET } from './own-client.ts';
 import { issueAccess, type TokenReply, unknownGrant } from './tokens.ts';
 
 const refuse = (cause: string): Refusal => new Refusal('invalid_grant', `${cause} Connect again.`);
@@ -66,6 +67,7 @@ async function requireStillAllowed(
   if (!mayReceiveCode(clients, redirectUri) || (URL.canParse(clientId) && !mayServeDocument(clients, clientId))) {
     throw new Refusal('invalid_grant', 'MCP_CLIENTS no longer lists this client. Ask an administrator.');
   }
+  if (lacksSecret(settings, redirectUri, clientId)) throw new Refusal('invalid_grant', NEEDS_SECRET);
   const user = await getUser(store, email);
   if (!user || user.status === 'offboarded' || user.sessions_pending || domainRefusal(settings, email)) {
     throw refuse(`The access of ${email} has ended.`);

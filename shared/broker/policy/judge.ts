@@ -52,50 +52,62 @@ export function staysWithin(call: CallFacts, files: readonly string[]): boolean 
   return isAboutFiles && !call.hidesFiles && call.files.every((file) => files.includes(file));
 }
 
-/** `guesses` lets a rule match by a former address or by a file that the call may hide. */
-function matches(
-  rule: Rule,
-  { email, formerAddresses = [], groups }: Subject,
-  { commands, access, call }: Action,
-  guesses: boolean,
-): boolean {
-  // What cannot be known counts against the caller: as met in `ask` and `deny`, and as not met in `allow`.
-  const unknown = rule.effect !== 'allow';
+/** Whether a rule, or one of its keys, is met. `maybe` rests on something that the broker cannot know. */
+type Match = boolean | 'maybe';
+
+const maybeIf = (isPossible: boolean): Match => isPossible && 'maybe';
+
+function matchOfUser({ users }: Rule, { email, formerAddresses = [] }: Subject): Match {
   // A rename frees nobody from a rule that names them. A pattern is about a kind of address, which they may have left.
-  const namesFormerAddress = guesses && formerAddresses.some((address) => rule.users?.includes(address));
-  const isPlainMatch =
-    (covers(rule.users, email) || namesFormerAddress) &&
-    (rule.groups?.some((group) => groups?.get(group) ?? unknown) ?? true) &&
-    commands.some((command) => covers(rule.commands, command)) &&
-    (rule.access ?? access) === access &&
-    (rule.via === undefined || rule.via === (call ? 'call' : 'token'));
-  if (!isPlainMatch) return false;
-  const { methods, files, outside } = rule;
-  if (!call) return unknown || (!methods && !files && outside === undefined);
-  const names = [call.method, ...twinsOf(call.method)];
-  if (!names.some((name) => covers(methods, name.toLowerCase())) || (outside ?? call.outside) !== call.outside)
-    return false;
-  if (!files) return true;
-  if (rule.effect === 'allow') return staysWithin(call, files);
-  return (guesses && call.hidesFiles) || call.files.some((file) => files.includes(file));
+  return covers(users, email) || maybeIf(formerAddresses.some((address) => users?.includes(address)));
 }
 
-/** The first matching rule decides. A call that reaches outside is allowed only by a rule that says so. */
-export function judge(policy: Policy | undefined, subject: Subject, action: Action): Verdict {
-  function verdictGuessing(...effects: Effect[]): Verdict {
-    const index =
-      policy?.rules.findIndex((rule) => matches(rule, subject, action, effects.includes(rule.effect))) ?? -1;
-    const rule = policy?.rules[index];
-    const verdict = rule
-      ? { effect: rule.effect, rule: index + 1, message: rule.message }
-      : { effect: policy?.default ?? 'allow' };
-    return verdict.effect === 'allow' && action.call?.outside && !rule?.outside ? { effect: 'ask' } : verdict;
-  }
-  const verdict = verdictGuessing('ask', 'deny');
-  // A guess must not turn a later denial into a question.
-  const otherwise = verdict.effect === 'ask' && verdictGuessing('deny');
-  return otherwise && otherwise.effect === 'deny' ? otherwise : verdict;
+function matchOfGroups({ groups: named }: Rule, { groups }: Subject): Match {
+  return !named || named.some((group) => groups?.get(group)) || maybeIf(named.some((group) => !groups?.has(group)));
 }
+
+function matchOfFiles({ files, effect }: Rule, call: CallFacts): Match {
+  if (!files) return true;
+  if (effect !== 'allow') return call.files.some((file) => files.includes(file)) || maybeIf(call.hidesFiles);
+  return staysWithin(call, files) || maybeIf(staysWithin({ ...call, hidesFiles: false }, files));
+}
+
+function matchOfAction(rule: Rule, { commands, access, call }: Action): Match {
+  const { methods, files, outside, via } = rule;
+  const isOfItsKind =
+    commands.some((command) => covers(rule.commands, command)) &&
+    (rule.access ?? access) === access &&
+    (via === undefined || via === (call ? 'call' : 'token'));
+  if (!isOfItsKind) return false;
+  if (!call) return (!methods && !files && outside === undefined) || 'maybe';
+  return (
+    [call.method, ...twinsOf(call.method)].some((name) => covers(methods, name.toLowerCase())) &&
+    (outside ?? call.outside) === call.outside &&
+    matchOfFiles(rule, call)
+  );
+}
+
+/**
+ * The first matching rule decides. A rule that only may match ends nothing: the later ones are read too, and the
+ * strictest verdict wins. A call that reaches outside is allowed only by a rule that says so.
+ */
+export function judge(policy: Policy | undefined, subject: Subject, action: Action): Verdict {
+  const checked = (verdict: Verdict, rule?: Rule): Verdict =>
+    verdict.effect === 'allow' && action.call?.outside && !rule?.outside ? { effect: 'ask' } : verdict;
+  const doubtful: Verdict[] = [];
+  for (const [index, rule] of policy?.rules.entries() ?? []) {
+    const matches = [matchOfUser(rule, subject), matchOfGroups(rule, subject), matchOfAction(rule, action)];
+    if (matches.includes(false)) continue;
+    const verdict = checked({ effect: rule.effect, rule: index + 1, message: rule.message }, rule);
+    if (!matches.includes('maybe')) return strictestOf([...doubtful, verdict]);
+    if (verdict.effect !== 'allow') doubtful.push(verdict);
+  }
+  return strictestOf([...doubtful, checked({ effect: policy?.default ?? 'allow' })]);
+}
+
+/** Of equals, the first. There must be at least one. */
+const strictestOf = (verdicts: readonly Verdict[]): Verdict =>
+  verdicts.reduce((strictest, verdict) => (isStricter(verdict.effect, strictest.effect) ? verdict : strictest));
 
 export function isStricter(effect: Effect, than: Effect): boolean {
   return EFFECTS.indexOf(effect) > EFFECTS.indexOf(than);
@@ -103,9 +115,5 @@ export function isStricter(effect: Effect, than: Effect): boolean {
 
 /** For a request that is several actions at once: the strictest verdict wins. */
 export function judgeAll(policy: Policy | undefined, subject: Subject, actions: readonly Action[]): Verdict {
-  return actions
-    .map((action) => judge(policy, subject, action))
-    .reduce((strictest, verdict) => (isStricter(verdict.effect, strictest.effect) ? verdict : strictest), {
-      effect: 'allow',
-    });
+  return strictestOf([{ effect: 'allow' }, ...actions.map((action) => judge(policy, subject, action))]);
 }

@@ -114,17 +114,17 @@ export function policyWarnings(
       .filter((way) => !general.some((known) => known.split(', but')[0] === way.split(', but')[0]))
       .map((way) => `${way}, for ${subjects[index + 1]?.[0]}`),
   );
-  const actions = [...COMMAND_TYPES.map(tokenAction), ...METHODS.flatMap((method) => callsOf(policy, method))];
-  const deciding = new Set(
-    subjects.flatMap(([, subject]) => actions.map((action) => judge(policy, subject, action).rule)),
-  );
+  const rulesDeciding = (actions: readonly Action[]): Set<number | undefined> =>
+    new Set(subjects.flatMap(([, subject]) => actions.map((action) => judge(policy, subject, action).rule)));
+  const forTokens = rulesDeciding(COMMAND_TYPES.map(tokenAction));
+  const forCalls = rulesDeciding(METHODS.flatMap((method) => callsOf(policy, method)));
   const remarks = policy.rules.flatMap(({ effect, via, methods, files, outside, commands }, index) => {
     const isAboutCalls = via === 'call' || methods || files || outside !== undefined;
-    if (!deciding.has(index + 1))
-      return `Rule ${index + 1} never decides: earlier rules match all that it does, or nothing meets all its keys`;
+    if (!forTokens.has(index + 1) && !forCalls.has(index + 1))
+      return `Rule ${index + 1} never decides: other rules or the default decide all that it matches, or nothing meets all its keys`;
     if (!isAboutCalls) return [];
-    if (via !== 'call' && effect !== 'allow' && access.includes('tokens')) {
-      return `Rule ${index + 1} also says ${effect} to every token${commands ? ' for its commands' : ''}, since the broker cannot see what a token is used for. "via": "call" would leave tokens out`;
+    if (forTokens.has(index + 1) && access.includes('tokens')) {
+      return `Rule ${index + 1} also says ${effect} to every token${commands ? ' for its commands' : ''}${effect === 'ask' ? ' that is not denied' : ''}, since the broker cannot see what a token is used for. "via": "call" would leave tokens out`;
     }
     return withCalls ? [] : `Rule ${index + 1} is about calls, and AGENT_ACCESS has neither calls nor mcp`;
   });

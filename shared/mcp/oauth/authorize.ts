@@ -5,6 +5,7 @@ import type { FindClient } from '../../broker/connections/client-documents.ts';
 import type { Client } from '../../broker/connections/clients.ts';
 import { boxesOnOffer, commandsOfBoxes, issueConnectionCode } from '../../broker/connections/consent.ts';
 import { oauthError } from '../../broker/connections/oauth-error.ts';
+import { lacksSecret, NEEDS_SECRET, OWN_CLIENT_ID } from '../../broker/connections/own-client.ts';
 import { countRequest } from '../../broker/callers/count-request.ts';
 import { FAULTS, Refusal } from '../../protocol/errors.ts';
 import { forwardsElsewhere, isSameRedirect, mayReceiveCode } from '../../settings/mcp-clients.ts';
@@ -40,6 +41,8 @@ export async function authorize(broker: RequestBroker, request: HttpRequest, fin
   try {
     challenge = checkRequest(broker, query, page);
   } catch (error) {
+    // Anyone can register a client, so a redirect before sign-in would be an open one (RFC 9700, section 4.11.2).
+    if (!user) throw error;
     return refuseTo(broker, recipient, error);
   }
 
@@ -80,7 +83,11 @@ async function recipientOf(broker: RequestBroker, query: URLSearchParams, findCl
     throw refuse('which this broker does not allow. An administrator can add the address to MCP_CLIENTS.');
   }
   if (forwardsElsewhere(redirectUri, state)) throw refuse('which would pass it on to something other than VS Code.');
-  const client = await findClient(broker, clientId);
+  if (lacksSecret(broker.settings, redirectUri, clientId)) throw oauthError('invalid_client', NEEDS_SECRET);
+  const client =
+    clientId === OWN_CLIENT_ID && broker.settings.MCP_CLIENT_SECRET_HASH
+      ? { client_id: clientId, client_name: new URL(redirectUri).hostname || clientId, redirect_uris: [redirectUri] }
+      : await findClient(broker, clientId);
   if (!client.redirect_uris.some((registered) => isSameRedirect(registered, redirectUri))) {
     throw refuse('which is not one of its own addresses. Remove the server from the client, and add it again.');
   }

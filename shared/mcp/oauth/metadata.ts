@@ -6,6 +6,8 @@ import { mcpUrl } from '../../text/mcp-setup.ts';
 
 export const GRANT_TYPES = ['authorization_code', 'refresh_token'] as const;
 
+const WITH_SECRET = ['client_secret_post', 'client_secret_basic'];
+
 /** RFC 9728. Clients compare `resource` with the URL that they were given, so both of its paths name `/mcp`. */
 export const resourceMetadata = (settings: Settings): object => ({
   resource: mcpUrl(settings.SERVER_URL),
@@ -15,7 +17,7 @@ export const resourceMetadata = (settings: Settings): object => ({
 });
 
 /** RFC 8414. It names no scopes: the user chooses on the consent page. */
-export const serverMetadata = ({ SERVER_URL: issuer, MCP_CLIENTS }: Settings): object => ({
+export const serverMetadata = ({ SERVER_URL: issuer, MCP_CLIENTS, MCP_CLIENT_SECRET_HASH }: Settings): object => ({
   issuer,
   authorization_endpoint: `${issuer}/oauth/authorize`,
   token_endpoint: `${issuer}/oauth/token`,
@@ -25,7 +27,7 @@ export const serverMetadata = ({ SERVER_URL: issuer, MCP_CLIENTS }: Settings): o
   response_modes_supported: ['query'],
   grant_types_supported: GRANT_TYPES,
   code_challenge_methods_supported: ['S256'],
-  token_endpoint_auth_methods_supported: ['none'],
+  token_endpoint_auth_methods_supported: ['none', ...(MCP_CLIENT_SECRET_HASH ? WITH_SECRET : [])],
   revocation_endpoint_auth_methods_supported: ['none'],
   authorization_response_iss_parameter_supported: true,
   // A client that has a document uses it if this is true, and registers itself only otherwise.

@@ -1,5 +1,6 @@
 // Asks a user whether an MCP client may connect. Anyone can register any name, so the page leads with where access goes.
 import type { Client } from '../../broker/connections/clients.ts';
+import { OWN_CLIENT_ID } from '../../broker/connections/own-client.ts';
 import { isLoopbackAddress } from '../../settings/mcp-clients.ts';
 import type { Settings } from '../../settings/settings.ts';
 import { type Html, html } from '../../text/html.ts';
@@ -50,6 +51,13 @@ function destination(redirectUri: string): Html {
   return protocol.startsWith('http') ? html`${host}` : html`The app on this computer that opens ${protocol} links`;
 }
 
+function sourceOfName({ client_id: id }: Client): string {
+  if (id === OWN_CLIENT_ID) return "It gets access only if it has your organization's secret.";
+  return URL.canParse(id)
+    ? `As published at ${new URL(id).host}.`
+    : 'The app chose this name, and nobody has checked it.';
+}
+
 function boxGroups({ boxes, nothingTicked }: Consent): Html[] {
   return Object.entries(BOX_GROUPS).flatMap(([legend, words]) => {
     const labels = Object.entries(words)
@@ -65,9 +73,6 @@ function boxGroups({ boxes, nothingTicked }: Consent): Html[] {
 export function consentPage(consent: Consent): Reply {
   const { client, redirectUri, email, token, otherAccountUrl, nothingTicked } = consent;
   const { LOGIN_NOTICE: notice, SESSION_TOKEN_EXPIRY_DAYS: days } = consent.settings;
-  const source = URL.canParse(client.client_id)
-    ? `As published at ${new URL(client.client_id).host}.`
-    : 'The app chose this name, and nobody has checked it.';
   const controls = html`<h2>What it may do</h2>
 ${nothingTicked && html`<p class="warning" role="alert">Tick at least one box, or cancel.</p>`}
 ${boxGroups(consent)}
@@ -75,7 +80,7 @@ ${boxGroups(consent)}
 ${!!notice && html`<h2>Before you continue</h2>${notice.split(/[\r\n]+/).map((paragraph) => html`<p>${paragraph}</p>`)}`}
 <div class="actions"><button class="primary" name="answer" value="allow">${notice ? 'Accept and allow' : 'Allow'}</button><button name="answer" value="deny">Cancel</button></div>`;
   const body = html`<dl>
-<dt>The app calls itself</dt><dd><strong>${claimed(client.client_name)}</strong><small>${source}</small></dd>
+<dt>The app calls itself</dt><dd><strong>${claimed(client.client_name)}</strong><small>${sourceOfName(client)}</small></dd>
 <dt>Access goes to</dt><dd><strong>${destination(redirectUri)}</strong><small>${claimed(redirectUri, 100)}</small></dd>
 <dt>It will work for</dt><dd><strong>${email}</strong><small><a href="${otherAccountUrl}">Use another account</a></small></dd>
 </dl>
