@@ -134,7 +134,10 @@ describe('a first deploy in a new organization, by the real gcloud on loopback',
     const uploads = cloud.requests.filter(({ line }) => line.startsWith('PUT upload/'));
     assert.ok(uploads.length >= 6);
     for (const { body } of uploads) {
-      assert.deepEqual(namesIn(body), ['index.js', 'package-lock.json', 'package.json', 'policy.json']);
+      assert.deepEqual(
+        namesIn(body).filter((name) => name !== 'reader.js'),
+        ['index.js', 'package-lock.json', 'package.json', 'policy.json'],
+      );
     }
   });
 

@@ -59,7 +59,15 @@ describe("each function's upload", () => {
     );
     for (const { name } of FUNCTIONS) {
       const files = readdirSync(project.upload(name)).sort();
-      assert.deepEqual(files, ['.gcloudignore', 'index.js', 'package-lock.json', 'package.json', 'policy.json']);
+      const reader = ['call', 'mcp'].includes(name) ? ['reader.js'] : [];
+      assert.deepEqual(files, [
+        '.gcloudignore',
+        'index.js',
+        'package-lock.json',
+        'package.json',
+        'policy.json',
+        ...reader,
+      ]);
       const content = files.map((file) => readFileSync(join(project.upload(name), file), 'utf8')).join('');
       for (const text of [...NOT_FOR_UPLOAD, ...Object.values(secretsIn(project.cloud))]) {
         assert.ok(!content.includes(text), `${name} holds ${text}`);

@@ -45,7 +45,7 @@ function smallBundles() {
   process.on('exit', () => rmSync(smallBuild, { recursive: true, force: true }));
   for (const { name } of FUNCTIONS) {
     mkdirSync(join(smallBuild, name));
-    for (const file of ['index.js', 'package.json', 'package-lock.json'])
+    for (const file of ['index.js', 'package.json', 'package-lock.json', 'reader.js'])
       writeFileSync(join(smallBuild, name, file), '{}');
   }
   return smallBuild;
