@@ -1,0 +1,95 @@
+// Google's two tools for documents.
+import * as v from 'valibot';
+import { isRefusal, Refusal } from '../../protocol/errors.ts';
+import type { Agent } from '../agent.ts';
+import { DocumentJson } from './model/docs-json.ts';
+
+/** A document's JSON is 6 to 58 times its text, and `read_doc` has no field mask. */
+const MAX_DOCUMENT_BYTES = 16 * 2 ** 20;
+
+export interface DocumentCall {
+  readonly id: string;
+  readonly reason: string;
+}
+
+const Wrapped = v.object({ content: v.union([v.looseObject({}), v.pipe(v.string(), v.parseJson())]) });
+
+/** The document, whether Google gives it in `content` or at the top. */
+export const unwrapped = v.pipe(
+  v.unknown(),
+  v.transform((reply) => (v.is(v.object({ content: v.unknown() }), reply) ? v.parse(Wrapped, reply).content : reply)),
+);
+
+const Document = v.pipe(
+  unwrapped,
+  DocumentJson,
+  v.check(({ tabs, body }) => tabs.length > 0 || Boolean(body)),
+);
+
+export async function readDoc<T>(
+  agent: Agent,
+  schema: v.GenericSchema<unknown, T>,
+  { id, reason }: DocumentCall,
+  { comments, beforeWrite }: { comments?: boolean; beforeWrite?: true } = {},
+): Promise<T> {
+  const params = { documentId: id, ...(comments && { commentsIncluded: true }) };
+  const call = { method: 'docs.read_doc', params, reason, beforeWrite } as const;
+  const found = await agent.readIfSmall(schema, call, MAX_DOCUMENT_BYTES);
+  if (found !== undefined) return found;
+  throw new Refusal(
+    'request_too_large',
+    "This document is too large: Google's description of it is over 16 MiB. google_read with drive.read_file_content gives its text. To edit it, the user can move a part into a document of its own.",
+  );
+}
+
+export const fetchDocument = (
+  agent: Agent,
+  call: DocumentCall,
+  options?: { comments?: boolean; beforeWrite?: true },
+): Promise<DocumentJson> => readDoc(agent, Document, call, options);
+
+export const Batch = v.object({
+  requests: v.array(v.record(v.string(), v.unknown())),
+  /** Google gives it only to someone who may edit. */
+  revisionId: v.optional(v.string()),
+});
+export type Batch = v.InferOutput<typeof Batch>;
+
+/** Google's reply, or undefined if it could not be read. */
+async function updateDoc(agent: Agent, { id, reason }: DocumentCall, batch: Batch, suggest: boolean): Promise<unknown> {
+  const writeControl = {
+    ...(batch.revisionId && { requiredRevisionId: batch.revisionId }),
+    ...(suggest && { writeMode: 'SUGGEST' }),
+  };
+  const params = { documentId: id, requests: batch.requests, ...((batch.revisionId || suggest) && { writeControl }) };
+  return agent.write(v.unknown(), { method: 'docs.update_doc', params, reason });
+}
+
+const isStale = (error: unknown): boolean => isRefusal(error, 'google_error') && /revision/i.test(error.message);
+
+/** Works out a batch and sends it. If someone has typed in between, it does both once more. */
+export async function changeDocument<Plan extends Batch>(
+  agent: Agent,
+  call: DocumentCall & { readonly suggest?: boolean },
+  schema: v.GenericSchema<unknown, Plan>,
+  workOut: () => Promise<Plan>,
+): Promise<{ plan: Plan; reply: unknown }> {
+  const Sent = v.object({ reply: v.optional(v.unknown()), wasStale: v.boolean() });
+  for (const attempt of [1, 2]) {
+    const plan = await agent.step(`plan-${attempt}`, schema, workOut);
+    if (plan.requests.length === 0) return { plan, reply: undefined };
+    const { reply, wasStale } = await agent.step(`send-${attempt}`, Sent, async () => {
+      try {
+        return { reply: await updateDoc(agent, call, plan, call.suggest ?? false), wasStale: false };
+      } catch (error) {
+        if (isStale(error)) return { wasStale: true };
+        throw error;
+      }
+    });
+    if (!wasStale) return { plan, reply };
+  }
+  throw new Refusal(
+    'google_error',
+    'Nothing was changed, because someone is typing in this document: it changed twice while we worked. Try again in a moment.',
+  );
+}

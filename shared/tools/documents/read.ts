@@ -1,0 +1,55 @@
+// Reads a document as Markdown.
+import type { Agent } from '../agent.ts';
+import { fillPage, lines, oneLine, placeOf, showPage } from '../pages.ts';
+import { type DocumentCall, fetchDocument } from './google-docs.ts';
+import { tabsOf } from './model/content.ts';
+import type { ThreadJson } from './model/docs-json.ts';
+import { MERGE_SIGNS, toMarkdown } from './model/markdown.ts';
+import { sectionNamed, sectionsOf, tabsNamed } from './sections.ts';
+
+interface Reading extends DocumentCall {
+  readonly tab?: string;
+  readonly section?: string;
+  readonly comments?: boolean;
+  readonly page?: string;
+}
+
+/** What a page may hold that is not plain Markdown. */
+const LEGEND: readonly (readonly [RegExp, string])[] = [
+  [/(?<!\\)<(?:ins|del)>/, '<ins> and <del> mark suggestions that nobody has accepted yet.'],
+  [/\|[⇐⇑]\|/, `${MERGE_SIGNS.left} and ${MERGE_SIGNS.above} mark a cell that is merged into the one they point to.`],
+  [/(?<!\\)\[@/, '[@…] is a chip.'],
+];
+
+function threadText({ commentId, status, plainTextQuote, headPost, replies }: ThreadJson): string {
+  const posts = [...(headPost ? [headPost] : []), ...replies].filter(({ content, deleted }) => content && !deleted);
+  const about = plainTextQuote && ` on "${oneLine(plainTextQuote, 200)}"`;
+  return `\n${lines(
+    `Comment ${commentId}${status === 'RESOLVED' ? ' (resolved)' : ''}${about}`,
+    ...posts.map(
+      ({ author, content }) => `- ${oneLine(author?.displayName || 'Someone', 80)}: ${oneLine(content, 4000)}`,
+    ),
+  )}\n`;
+}
+
+export async function readDocument(agent: Agent, reading: Reading): Promise<string> {
+  const from = placeOf(reading.page);
+  const document = await fetchDocument(agent, reading, { comments: reading.comments });
+  const all = tabsOf(document);
+  const tabs = tabsNamed(all, reading.tab);
+  const markdown = toMarkdown(tabs);
+  const section = reading.section ? sectionNamed(sectionsOf(markdown), reading.section) : undefined;
+  const text = markdown.text.slice(section?.from, section?.to);
+  const threads = reading.comments ? document.comments.map(threadText) : [];
+  const items = [
+    ...(text ? `${text}\n`.split(/(?<=\n)/) : []),
+    ...(threads.length > 0 ? ['\n=== Comments on the whole document ===\n', ...threads] : []),
+  ];
+  const page = fillPage(items.slice(from.item - 1), from);
+  return lines(
+    tabs.length < all.length && `This is one of ${all.length} tabs. To read them all, leave ?tab= out of the link.`,
+    reading.comments && threads.length === 0 && 'It has no comments.',
+    ...LEGEND.map(([pattern, note]) => pattern.test(page.content) && note),
+    showPage(page, from),
+  );
+}
