@@ -7,6 +7,7 @@ import { directoryRoutes } from './admin-sdk.ts';
 import { CallLog, type Entry } from './call-log.ts';
 import { delegationRoutes } from './delegation.ts';
 import { iamRoutes } from './iam.ts';
+import { McpServers } from './mcp/servers.ts';
 import { signInRoutes } from './sign-in.ts';
 import { addTo } from './workspace/additions.ts';
 import { Company } from './workspace/company.ts';
@@ -40,6 +41,8 @@ export async function startStandIn(port: number, registration: Registration): Pr
   const routes = [signInRoutes, iamRoutes, delegationRoutes, directoryRoutes, workspaceRoutes].flatMap((routesOf) =>
     routesOf(world, company),
   );
+  const mcp = new McpServers(world, company);
+  routes.push(...mcp.routes());
   const metadataServers = new Map<string, Promise<Listening>>();
   const log = new CallLog();
 
@@ -57,7 +60,7 @@ export async function startStandIn(port: number, registration: Registration): Pr
 
     const route = routes.find(({ pattern, when }) => pattern.test(line) && (when?.(bytes.toString()) ?? true));
     if (!route) return send(response, apiError(404, 'NOT_FOUND', `The stand-in has no ${line}.`));
-    const call: Entry = { method: route.method };
+    const call = route.entryFor?.(bytes.toString()) ?? { method: route.method };
     standIn.calls.push(call);
     if (route.recorded) {
       const withoutToken = target.replace(/([?&](?:access|oauth)_token=)[^&]*/g, '$1hidden');
@@ -75,7 +78,9 @@ export async function startStandIn(port: number, registration: Registration): Pr
       note: (facts) => void Object.assign(call, facts),
     });
     const work = (): Promise<Answer> => checked(() => route.answer(asked()));
-    await answerUnder(standIn.faults(route.method), response, work, (status, fault) => failure(route, status, fault));
+    await answerUnder(standIn.faults(call.method), response, work, (status, fault) =>
+      route.failure ? route.failure(asked(), status, fault) : failure(route, status, fault),
+    );
   });
 
   const standIn: StandIn = {
@@ -87,7 +92,8 @@ export async function startStandIn(port: number, registration: Registration): Pr
     control(given) {
       const { directory, files, messages, events, timeZones, ...knobs } = v.parse(Knobs, given);
       if (directory) world.directory.replace(directory);
-      addTo(company, { files, messages, events, timeZones });
+      addTo(company, { ...knobs, files, messages, events, timeZones });
+      mcp.control(knobs);
       Object.assign(world.knobs, knobs);
       if (knobs.faults) standIn.faults = faultsFrom(knobs.faults);
       if (knobs.showAccounts) for (const account of world.accounts.values()) account.hiddenUntil = 0;

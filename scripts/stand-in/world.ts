@@ -5,7 +5,9 @@ import * as v from 'valibot';
 import { randomSecret } from '../../shared/protocol/values/secrets.ts';
 import { Fault } from './faults.ts';
 import type { Answer } from '../loopback-server.ts';
+import type { Entry } from './call-log.ts';
 import { Directory, DirectoryContents } from './directory.ts';
+import { SERVER_KNOBS } from './mcp/knobs.ts';
 import { ADDITIONS } from './workspace/additions.ts';
 
 export const Knobs = v.partial(
@@ -28,6 +30,7 @@ export const Knobs = v.partial(
     /** Replaces the directory. */
     directory: DirectoryContents,
     ...ADDITIONS,
+    ...SERVER_KNOBS,
   }),
 );
 
@@ -82,7 +85,11 @@ export interface StandInRoute {
   /** Its entries in `GET /calls` have the caller, verb, URL and body. */
   readonly recorded?: boolean;
   readonly when?: (body: string) => boolean;
+  /** For a route whose body names the method: how its entry in `GET /calls` starts. */
+  readonly entryFor?: (body: string) => Entry;
   readonly answer: (asked: Asked) => Answer | Promise<Answer>;
+  /** For a route that has its own shape of error: what a fault with a status gives. */
+  readonly failure?: (asked: Asked, status: number, fault: Fault) => Answer;
 }
 
 export const newKeyPair = (): KeyPair => generateKeyPairSync('rsa', { modulusLength: 2048 });

@@ -1,10 +1,12 @@
 // The Calendar API. Anyone may use any calendar.
+import { randomBytes } from 'node:crypto';
 import * as v from 'valibot';
 import { type Call, flag, type Handlers, JsonObject, NO_CONTENT, param, read } from '../workspace/call.ts';
 import type { Company } from '../workspace/company.ts';
 import { pageOf } from '../workspace/paging.ts';
 import { invalid, notFound, refuse } from '../workspace/refusal.ts';
-import { Attendee, type Calendar, type Event, EventFields } from './events.ts';
+import { eventView } from './event-view.ts';
+import { Attendee, type Calendar, type Event, EventFields, hasWords, sameAddress as same } from './events.ts';
 import { inZone, parseTime } from './zones.ts';
 
 const FreeBusy = v.object({
@@ -36,36 +38,33 @@ function patched(old: unknown, patch: unknown): unknown {
   return Object.fromEntries(merged);
 }
 
+/** A request for a meeting is met at once. */
+function conference(data: unknown): object {
+  if (!v.is(v.object({ createRequest: v.object({}) }), data)) return { conferenceData: data };
+  const letters = [...randomBytes(10)].map((byte) => String.fromCharCode(97 + (byte % 26))).join('');
+  const conferenceId = letters.replace(/(...)(....)/, '$1-$2-');
+  const uri = `https://meet.google.com/${conferenceId}`;
+  const conferenceSolution = { key: { type: 'hangoutsMeet' }, name: 'Google Meet' };
+  const entryPoints = [{ entryPointType: 'video', uri }];
+  return { hangoutLink: uri, conferenceData: { conferenceId, conferenceSolution, entryPoints } };
+}
+
 function writable(call: Call): Record<string, unknown> {
   const ignored = flag(call, 'supportsAttachments') ? READ_ONLY : [...READ_ONLY, 'attachments'];
-  return Object.fromEntries(Object.entries(read(JsonObject, call.body)).filter(([name]) => !ignored.includes(name)));
-}
-
-const same = (a: string, b: string): boolean => a.toLowerCase() === b.toLowerCase();
-
-function view(call: Call, calendar: Calendar, event: Event): object {
-  const zone = param(call, 'timeZone') || calendar.timeZone;
-  const moment = (one: Event['start']): object =>
-    one.dateTime ? { ...one, dateTime: inZone(calendar.timeOf(one), zone) } : one;
-  const person = (one: { email: string }): object => ({ ...one, self: same(one.email, calendar.id) || undefined });
-  const attendees = event.attendees?.map((one) => ({
-    ...person(one),
-    organizer: same(one.email, event.organizer.email) || undefined,
-  }));
-  const tooMany = (attendees?.length ?? 0) > Number(param(call, 'maxAttendees') || Infinity);
+  const { conferenceData, ...fields } = read(JsonObject, call.body);
   return {
-    kind: 'calendar#event',
-    eventType: 'default',
-    iCalUID: `${event.id}@google.com`,
-    htmlLink: `https://www.google.com/calendar/event?eid=${Buffer.from(`${event.id} ${calendar.id}`).toString('base64url')}`,
-    ...event,
-    start: moment(event.start),
-    end: moment(event.end),
-    organizer: person(event.organizer),
-    attendees: tooMany ? attendees?.filter((one) => 'self' in one && one.self) : attendees,
-    attendeesOmitted: tooMany || undefined,
+    ...Object.fromEntries(Object.entries(fields).filter(([name]) => !ignored.includes(name))),
+    ...(conferenceData !== undefined && param(call, 'conferenceDataVersion') === '1' && conference(conferenceData)),
   };
 }
+
+const view = (call: Call, calendar: Calendar, event: Event): object =>
+  eventView(
+    calendar,
+    event,
+    param(call, 'timeZone') || calendar.timeZone,
+    Number(param(call, 'maxAttendees') || Infinity),
+  );
 
 function overlapping(calendar: Calendar, timeMin: string, timeMax: string): (event: Event) => boolean {
   const [from, to] = [timeMin ? parseTime(timeMin) : -Infinity, timeMax ? parseTime(timeMax) : Infinity];
@@ -75,7 +74,7 @@ function overlapping(calendar: Calendar, timeMin: string, timeMax: string): (eve
 
 function listed(call: Call, calendar: Calendar, events: Event[]): object {
   const inTime = overlapping(calendar, param(call, 'timeMin'), param(call, 'timeMax'));
-  const words = param(call, 'q').toLowerCase().split(/\s+/);
+  const types: unknown[] = call.params.getAll('eventTypes');
   const since = param(call, 'updatedMin') ? parseTime(param(call, 'updatedMin')) : 0;
   const keyOf = (event: Event): number =>
     param(call, 'orderBy') === 'updated' ? Date.parse(event.updated) : calendar.timeOf(event.start);
@@ -83,16 +82,13 @@ function listed(call: Call, calendar: Calendar, events: Event[]): object {
     .filter(
       (event) => (event.status !== 'cancelled' || flag(call, 'showDeleted')) && Date.parse(event.updated) >= since,
     )
-    .filter(({ summary, description, location, attendees = [] }) => {
-      const people = attendees.map(({ email, displayName }) => [email, displayName]);
-      const text = [summary, description, location, people].join('\n').toLowerCase();
-      return words.every((word) => text.includes(word));
-    })
+    .filter((event) => hasWords(event, param(call, 'q')))
+    .filter(({ eventType = 'default' }) => types.length === 0 || types.includes(eventType))
     .filter((event) => calendar.instancesOf(event).some(inTime))
     .sort((a, b) => keyOf(a) - keyOf(b));
   const { items, nextPageToken } = pageOf(found, call.params, 250, 2500);
   const timeZone = param(call, 'timeZone') || calendar.timeZone;
-  const head = { kind: 'calendar#events', summary: calendar.id, timeZone, accessRole: 'owner' };
+  const head = { kind: 'calendar#events', summary: calendar.name, timeZone, accessRole: 'owner' };
   return { ...head, nextPageToken, items: items.map((event) => view(call, calendar, event)) };
 }
 
@@ -160,14 +156,10 @@ export function calendarMethods(company: Company): Handlers<'calendar'> {
       return NO_CONTENT;
     },
     'calendar.calendarList.list'(call) {
-      const entry = (id: string, summary: string, more: object): object => ({
-        ...{ kind: 'calendar#calendarListEntry', id, summary, timeZone: company.calendarOf(id).timeZone },
-        ...more,
-      });
-      const all = [
-        entry(call.caller, call.caller, { accessRole: 'owner', primary: true }),
-        entry(company.cast.teamCalendar, 'Team', { accessRole: 'writer' }),
-      ];
+      const all = company.calendarListOf(call.caller).map(({ id, name, timeZone }) => ({
+        ...{ kind: 'calendar#calendarListEntry', id, summary: name, timeZone },
+        ...(id === call.caller ? { accessRole: 'owner', primary: true } : { accessRole: 'writer' }),
+      }));
       return { kind: 'calendar#calendarList', ...pageOf(all, call.params, 100, 250) };
     },
     'calendar.freebusy.query'(call) {
@@ -177,9 +169,8 @@ export function calendarMethods(company: Company): Handlers<'calendar'> {
           return { errors: [{ domain: 'global', reason: 'notFound' }], busy: [] };
         const calendar = calendarNamed(call, id);
         const busy = calendar
-          .singleEvents()
+          .busyEvents()
           .filter(overlapping(calendar, timeMin, timeMax))
-          .filter(({ status, transparency }) => status !== 'cancelled' && transparency !== 'transparent')
           .sort((a, b) => calendar.timeOf(a.start) - calendar.timeOf(b.start))
           .map(({ start, end }) => ({
             start: inZone(calendar.timeOf(start), timeZone),

@@ -31,12 +31,27 @@ export interface Event extends v.InferOutput<typeof EventFields> {
   updated: string;
 }
 
+export const sameAddress = (a: string, b: string): boolean => a.toLowerCase() === b.toLowerCase();
+
+/** Whether each word is in its title, description, place or guests. */
+export function hasWords({ summary, description, location, attendees = [] }: Event, words: string): boolean {
+  const people = attendees.map(({ email, displayName }) => [email, displayName]);
+  const text = [summary, description, location, people].join('\n').toLowerCase();
+  return words
+    .toLowerCase()
+    .split(/\s+/)
+    .every((word) => text.includes(word));
+}
+
 export class Calendar {
+  name: string;
   timeZone = 'America/New_York';
   /** An instance of a series is here only once it has been changed. */
   readonly events = new Map<string, Event>();
 
-  constructor(readonly id: string) {}
+  constructor(readonly id: string) {
+    this.name = id;
+  }
 
   timeOf({ date, dateTime, timeZone }: Moment): number {
     if (dateTime) return parseTime(dateTime, timeZone && checkedZone(timeZone));
@@ -104,6 +119,15 @@ export class Calendar {
     return [...this.events.values()]
       .filter((event) => !event.recurringEventId)
       .flatMap((event) => this.instancesOf(event));
+  }
+
+  /** Those that take the owner's time. */
+  busyEvents(): Event[] {
+    const declined = ({ attendees = [] }: Event): boolean =>
+      attendees.some(({ email, responseStatus }) => sameAddress(email, this.id) && responseStatus === 'declined');
+    return this.singleEvents().filter(
+      (event) => event.status !== 'cancelled' && event.transparency !== 'transparent' && !declined(event),
+    );
   }
 
   find(id: string): Event | undefined {

@@ -4,11 +4,9 @@ import { type Call, flag, type Handlers, isServiceAccount, param, read, unlessEm
 import type { Company } from '../workspace/company.ts';
 import { pageOf } from '../workspace/paging.ts';
 import { invalid, notFound, refuse } from '../workspace/refusal.ts';
-import { matches } from './mail-query.ts';
-import type { Mailbox, Message } from './mailbox.ts';
+import { searchMail } from './mail-query.ts';
+import { type Mailbox, type Message, SYSTEM_LABELS } from './mailbox.ts';
 import { attachmentOf, encoded, messageView, snippetOf } from './message-view.ts';
-
-const LABELS = ['INBOX', 'SENT', 'DRAFT', 'UNREAD', 'STARRED', 'IMPORTANT', 'SPAM', 'TRASH'];
 
 const Draft = v.object({
   message: v.optional(v.object({ raw: v.optional(v.string()), threadId: v.optional(v.string()) })),
@@ -62,15 +60,11 @@ export function gmailMethods(company: Company): Handlers<'gmail'> {
     const [query, labels] = [param(call, 'q'), call.params.getAll('labelIds')];
     if (query && call.scopes.includes('gmail.metadata')) requireContent(call, "'q' parameter");
     const everywhere = flag(call, 'includeSpamTrash') || /in:(spam|trash|anywhere)/i.test(query);
-    const found: Message[] = [];
-    for (const message of open(call).messages.values()) {
-      const { labelIds } = message;
+    return (await searchMail(open(call), query, call.caller)).filter(({ labelIds }) => {
       const hidden =
         !everywhere && ['SPAM', 'TRASH'].some((label) => labelIds.includes(label) && !labels.includes(label));
-      const labelled = labels.every((label) => labelIds.includes(label));
-      if (!hidden && labelled && (await matches(query, message, call.caller))) found.push(message);
-    }
-    return found.reverse().sort((a, b) => b.time - a.time);
+      return !hidden && labels.every((label) => labelIds.includes(label));
+    });
   }
 
   return {
@@ -80,8 +74,10 @@ export function gmailMethods(company: Company): Handlers<'gmail'> {
       return { emailAddress: call.caller, messagesTotal: messages.length, threadsTotal, historyId: '1' };
     },
     'gmail.users.labels.list'(call) {
-      const ids = new Set([...LABELS, ...[...open(call).messages.values()].flatMap(({ labelIds }) => labelIds)]);
-      return { labels: [...ids].map((id) => ({ id, name: id, type: LABELS.includes(id) ? 'system' : 'user' })) };
+      const labels = [...open(call).labels.values()];
+      return {
+        labels: labels.map(({ id, name }) => ({ id, name, type: SYSTEM_LABELS.includes(id) ? 'system' : 'user' })),
+      };
     },
     'gmail.users.messages.list': async (call) => listed(call, 'messages', await search(call), reference),
     'gmail.users.messages.get': (call) => view(call, open(call).messages.get(param(call, 'id')) ?? notFound()),
@@ -115,7 +111,7 @@ export function gmailMethods(company: Company): Handlers<'gmail'> {
       return { id, message: await messageView(open(call).drafts.get(id) ?? notFound(), call.params) };
     },
     // Google refuses a draft with no message. Here it is an empty one, because scripts send that to try a token's scopes.
-    'gmail.users.drafts.create': (call) => save(call, open(call), `draft-${open(call).drafts.size}`, { raw: '' }),
+    'gmail.users.drafts.create': (call) => save(call, open(call), open(call).newDraftId(), { raw: '' }),
     'gmail.users.drafts.update': (call) =>
       open(call).drafts.has(param(call, 'id')) ? save(call, open(call), param(call, 'id')) : notFound(),
   };

@@ -25,26 +25,37 @@ function treeOf(raw: Buffer, partId = ''): Part {
   const part = parseMime(raw);
   const type = headerOf(part, 'content-type');
   const mimeType = type.split(';')[0]?.trim().toLowerCase() || 'text/plain';
-  const below = mimeType.startsWith('multipart/') ? splitMultipart(type, part.bytes) : [];
+  const filename = filenameOf(part);
+  // Gmail opens a forwarded mail, unless it is attached under a name.
+  const forwarded = mimeType === 'message/rfc822' && !filename ? [part.bytes] : [];
+  const below = mimeType.startsWith('multipart/') ? splitMultipart(type, part.bytes) : forwarded;
   const parts = below.map((one, index) => treeOf(one, partId ? `${partId}.${index}` : `${index}`));
-  return { ...part, partId, mimeType, filename: filenameOf(part), parts };
+  return { ...part, partId, mimeType, filename, parts };
 }
 
 const attachmentId = ({ partId }: Part): string => `attachment-${partId.replaceAll('.', '-') || 0}`;
 
-export function attachmentOf({ raw }: Message, id: string): Buffer | undefined {
-  const leaves = (part: Part): Part[] => (part.parts.length > 0 ? part.parts.flatMap(leaves) : [part]);
-  return leaves(treeOf(raw)).find((part) => attachmentId(part) === id)?.bytes;
-}
+const leaves = (part: Part): Part[] => (part.parts.length > 0 ? part.parts.flatMap(leaves) : [part]);
+
+const isAttached = ({ filename, mimeType }: Part): boolean => Boolean(filename) || !mimeType.startsWith('text/');
+
+export const attachmentOf = ({ raw }: Message, id: string): Buffer | undefined =>
+  leaves(treeOf(raw)).find((part) => attachmentId(part) === id)?.bytes;
+
+/** The parts that are not the body. */
+export const attachedParts = ({ raw }: Message): { id: string; partId: string; filename: string; mimeType: string }[] =>
+  leaves(treeOf(raw))
+    .filter(isAttached)
+    .map((part) => ({ id: attachmentId(part), partId: part.partId, filename: part.filename, mimeType: part.mimeType }));
 
 const headersOf = ({ headers }: Part): Part['headers'] =>
   headers.map(({ name, value }) => ({ name, value: decodeWords(value) }));
 
-function payloadOf(part: Part): object {
+function payloadOf(part: Part, bodyApart = false): object {
   const { partId, mimeType, filename, bytes, parts } = part;
   const head = { partId, mimeType, filename, headers: headersOf(part) };
-  if (parts.length > 0) return { ...head, body: { size: 0 }, parts: parts.map(payloadOf) };
-  const apart = filename || !mimeType.startsWith('text/');
+  if (parts.length > 0) return { ...head, body: { size: 0 }, parts: parts.map((one) => payloadOf(one, bodyApart)) };
+  const apart = bodyApart || isAttached(part);
   const content = apart ? { attachmentId: attachmentId(part) } : { data: encoded(bytes) || undefined };
   return { ...head, body: { size: bytes.length, ...content } };
 }
@@ -71,7 +82,7 @@ export async function messageView(message: Message, params: URLSearchParams): Pr
   if (format === 'minimal') return minimal;
   if (format === 'raw') return { ...minimal, raw: encoded(raw) };
   const tree = treeOf(raw);
-  if (format !== 'metadata') return { ...minimal, payload: payloadOf(tree) };
+  if (format !== 'metadata') return { ...minimal, payload: payloadOf(tree, message.bodyApart) };
   const wanted = params.getAll('metadataHeaders').map((name) => name.toLowerCase());
   const headers = headersOf(tree).filter(({ name }) => wanted.length === 0 || wanted.includes(name.toLowerCase()));
   return { ...minimal, payload: { mimeType: tree.mimeType, headers } };

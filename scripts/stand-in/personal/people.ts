@@ -1,4 +1,5 @@
 // The People API. Everyone has the sample's contacts.
+import * as v from 'valibot';
 import { type Call, type Handlers, param, unlessEmpty } from '../workspace/call.ts';
 import type { Company } from '../workspace/company.ts';
 import { pageOf } from '../workspace/paging.ts';
@@ -10,6 +11,29 @@ const FIELDS = new Set(
   imClients interests locales locations memberships metadata miscKeywords names nicknames occupations organizations
   phoneNumbers photos relations sipAddresses skills urls userDefined`.split(/\s+/),
 );
+
+export const contactsOf = ({ cast }: Company): Person[] => [cast.bob, cast.carol];
+
+const Named = v.object({ name: v.object({ fullName: v.string() }) });
+
+/** The company's directory: the sample's colleagues, and its users who are not suspended. */
+export function colleaguesOf(company: Company): Person[] {
+  const { directory } = company;
+  const sample = contactsOf(company);
+  const users = directory.users.map((user) => {
+    const email = user.primaryEmail;
+    return {
+      email,
+      name: v.is(Named, user) ? user.name.fullName : (sample.find((one) => one.email === email)?.name ?? ''),
+    };
+  });
+  const all = [...sample.filter(({ email }) => !directory.user(email)), ...users];
+  return all.filter(({ email }) => !directory.user(email)?.suspended);
+}
+
+/** By the start of a name or an address. An empty query finds nobody. */
+export const peopleMatching = (people: Person[], query: string): Person[] =>
+  people.filter(({ name, email }) => query && ` ${name} ${email}`.toLowerCase().includes(` ${query.toLowerCase()}`));
 
 function viewer(call: Call, collection: string, maskName: string): (person: Person) => object {
   const mask =
@@ -31,16 +55,14 @@ function viewer(call: Call, collection: string, maskName: string): (person: Pers
   };
 }
 
-/** By the start of a name or an address. An empty query finds nobody. */
 function search(call: Call, collection: string, people: Person[]): object {
   const view = viewer(call, collection, 'readMask');
-  const query = param(call, 'query').toLowerCase();
-  const found = people.filter(({ name, email }) => query && ` ${name} ${email}`.toLowerCase().includes(` ${query}`));
+  const found = peopleMatching(people, param(call, 'query'));
   return { results: unlessEmpty(pageOf(found, call.params, 10, 30).items.map((person) => ({ person: view(person) }))) };
 }
 
-export function peopleMethods({ cast }: Company): Handlers<'people'> {
-  const [contacts, others] = [[cast.bob, cast.carol], [cast.outsider]];
+export function peopleMethods(company: Company): Handlers<'people'> {
+  const [contacts, others] = [contactsOf(company), [company.cast.outsider]];
   return {
     'people.people.connections.list'(call) {
       if (param(call, 'resourceName') !== 'people/me') invalid('Only "people/me" is a valid resource name.');

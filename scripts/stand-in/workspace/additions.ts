@@ -7,6 +7,7 @@ import { documentFromMarkdown } from '../editors/docs/import.ts';
 import { loadDocument } from '../editors/docs/load.ts';
 import { newTab } from '../editors/grid.ts';
 import { EventFields } from '../personal/events.ts';
+import { WITHHELD } from '../personal/mailbox.ts';
 import { checkedZone } from '../personal/zones.ts';
 
 const Rows = v.array(v.array(v.union([v.string(), v.number(), v.boolean()])));
@@ -62,6 +63,8 @@ export const ADDITIONS = {
         id: v.optional(v.string()),
         threadId: v.optional(v.string()),
         labelIds: v.optional(v.array(v.string())),
+        withheld: v.optional(v.picklist(WITHHELD)),
+        bodyApart: v.optional(v.boolean()),
         raw: v.optional(v.string()),
         base64: v.optional(v.string()),
       }),
@@ -70,6 +73,11 @@ export const ADDITIONS = {
   /** By calendar, which for a person is their address. Each replaces any event with its id. */
   events: v.record(v.string(), v.array(EventFields)),
   timeZones: v.record(v.string(), v.string()),
+  /** By calendar. One that has a name is in everyone's list. */
+  calendarNames: v.record(v.string(), v.string()),
+  /** By mailbox: the names of labels to make. */
+  labels: v.record(v.string(), v.array(v.string())),
+  signatures: v.record(v.string(), v.string()),
 };
 
 type Additions = { [Name in keyof typeof ADDITIONS]?: v.InferOutput<(typeof ADDITIONS)[Name]> };
@@ -99,7 +107,13 @@ function addFile(drive: Drive, added: v.InferOutput<typeof AddedFile>): void {
   else file.blank = true;
 }
 
-export function addTo(company: Company, { files = [], messages = {}, events = {}, timeZones = {} }: Additions): void {
+export function addTo(company: Company, additions: Additions): void {
+  const { files = [], messages = {}, events = {}, timeZones = {} } = additions;
+  const { calendarNames = {}, labels = {}, signatures = {} } = additions;
+  for (const [id, name] of Object.entries(calendarNames)) company.calendarOf(id).name = name;
+  for (const [owner, names] of Object.entries(labels))
+    for (const name of names) company.mailboxOf(owner).addLabel(name);
+  for (const [owner, text] of Object.entries(signatures)) company.mailboxOf(owner).signature = text;
   for (const file of files) addFile(company.drive, file);
   for (const [owner, list] of Object.entries(messages)) {
     for (const { raw = '', base64, ...facts } of list) {

@@ -16,11 +16,12 @@ export class Company {
 
   constructor(
     readonly domain: string,
-    directory: Directory,
+    readonly directory: Directory,
   ) {
     this.cast = castOf(domain);
     this.drive = new Drive(domain, directory);
     addSampleFiles(this.drive, this.cast);
+    this.calendarOf(this.cast.teamCalendar).name = 'Team';
   }
 
   mailboxOf(address: string): Mailbox {
@@ -28,6 +29,12 @@ export class Company {
     const mailbox = this.#mailboxes.get(owner) ?? addSampleMail(new Mailbox(), owner, this.cast);
     this.#mailboxes.set(owner, mailbox);
     return mailbox;
+  }
+
+  /** A person's own calendar, and every calendar that has a name. */
+  calendarListOf(address: string): Calendar[] {
+    const own = this.calendarOf(address);
+    return [own, ...[...this.#calendars.values()].filter((one) => one !== own && one.name !== one.id)];
   }
 
   /** A room's or a group's starts empty. */

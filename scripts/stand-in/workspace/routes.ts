@@ -27,10 +27,9 @@ function patternOf(verb: string, path: string): RegExp {
   return new RegExp(`^${verb} ${source}$`);
 }
 
-export function workspaceRoutes(world: World, company: Company): StandInRoute[] {
+export function workspaceHandlers(company: Company): Record<MethodId, Handler> {
   const { drive } = company;
-  const uploads = new Uploads();
-  const handlers: Record<MethodId, Handler> = {
+  return {
     ...sheetsMethods(drive),
     ...docsMethods(drive),
     ...slidesMethods(drive),
@@ -43,6 +42,11 @@ export function workspaceRoutes(world: World, company: Company): StandInRoute[] 
     ...calendarMethods(company),
     ...peopleMethods(company),
   };
+}
+
+export function workspaceRoutes(world: World, company: Company): StandInRoute[] {
+  const uploads = new Uploads();
+  const handlers = workspaceHandlers(company);
 
   const begin = (spec: MethodSpec, asked: Asked): Omit<Call, 'body'> => ({
     ...bearer(world, asked, spec.scopes),
