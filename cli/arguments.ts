@@ -105,7 +105,9 @@ export function parseArguments(argv: readonly string[]): Parsed {
     const hint = suggestion(typed, names) || ' See `extrasuite-auth --help`.';
     throw usageError(`There is no command ${quote(typed)}.${hint}`);
   }
-  if (wantsHelp) return { kind: 'help', commands: [command] };
   const args = group.length > 0 || second === undefined ? others : [second, ...others];
-  return { kind: 'run', command, call: invocationOf(command, args, options, afterDashes) };
+  const run = wantsHelp ? args.length > 0 && command.describe : command.run;
+  if (!run) return { kind: 'help', commands: [command] };
+  const given = options.filter((word) => word !== '--help' && word !== '-h');
+  return { kind: 'run', command: { ...command, run }, call: invocationOf(command, args, given, afterDashes) };
 }

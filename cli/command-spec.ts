@@ -10,6 +10,8 @@ export interface CliCommand {
   readonly summary: string;
   readonly options?: readonly OptionSpec[];
   readonly examples: readonly string[];
+  /** Runs in place of the command's help, where `--help` follows an argument. */
+  readonly describe?: (call: Invocation) => Promise<void>;
   /** A number is the exit code. */
   readonly run: (call: Invocation) => Promise<number | void>;
 }

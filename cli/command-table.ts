@@ -52,6 +52,26 @@ export const CLI_COMMANDS: readonly CliCommand[] = [
     run: async (call) => (await import('./commands/activate.ts')).activate(call),
   },
   {
+    name: 'tool',
+    args: '[tool] [name=value…]',
+    summary: 'Do an everyday job, such as reading a file or drafting a reply, or list the tools',
+    options: [
+      REASON,
+      ['-d, --data <arguments>', 'Arguments as a JSON object: text, @FILE, or @- for standard input'],
+      ['-o, --output <file>', "Save the result's picture, or else its text, in a file"],
+      WAIT,
+    ],
+    examples: [
+      'tool read_file file=LINK --reason "Summarize the launch plan"',
+      'tool',
+      'tool write_cells --help',
+      `tool write_cells file=LINK range=A1 values:='[["Travel",300]]' --reason "Add the travel costs"`,
+      'tool draft_mail to=ann@example.com subject=Minutes body@=minutes.txt --reason "Draft the minutes"',
+    ],
+    describe: async (call) => (await import('./commands/google/tool.ts')).describeTool(call),
+    run: async (call) => (await import('./commands/google/tool.ts')).tool(call),
+  },
+  {
     name: 'call',
     args: '<method> [name=value…]',
     summary: 'Have the broker check and make one call to Google, and print the reply',

@@ -33,7 +33,7 @@ function commandHelp({ name, args = '', summary, options = [], examples: lines }
 function overview(commands: readonly CliCommand[]): string[] {
   const shown =
     commands === CLI_COMMANDS
-      ? commands.filter(({ name }) => ['login', 'call', 'token', 'audit'].includes(name))
+      ? commands.filter(({ name }) => ['login', 'tool', 'call', 'token', 'audit'].includes(name))
       : commands;
   return [
     'Checked and audited access to Google Workspace for AI agents.\nIf you are an agent, run `extrasuite-auth guide` first.',

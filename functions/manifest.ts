@@ -60,7 +60,7 @@ export const FUNCTIONS: readonly FunctionSpec[] = [
   { name: 'oauth-callback', methods: ['GET'], path: '/api/auth/callback', caller: 'browser', perMinute: 20, powers: ['store', 'query', 'delete'], secrets: [...COOKIE, 'GOOGLE_CLIENT_SECRET'] },
   { name: 'session-exchange', methods: ['POST'], path: '/api/auth/session/exchange', caller: 'code', perMinute: 10, powers: ['store', 'query', 'delete', 'provision', 'suspend'], secrets: [] },
   { name: 'token', methods: ['POST'], path: '/api/auth/token', caller: 'session', perMinute: 60, powers: ['store', 'mint', 'sign'], secrets: [] },
-  { name: 'call', access: 'calls', methods: ['POST'], path: '/api/call', caller: 'session', perMinute: 120, carriesContent: true, readsFiles: true, answerSeconds: 55, powers: ['store', 'mint', 'sign'], secrets: [] },
+  { name: 'call', access: 'calls', methods: ['POST'], path: '/api/call', otherPaths: ['/api/tool', '/api/tools'], caller: 'session', perMinute: 120, carriesContent: true, readsFiles: true, answerSeconds: 55, powers: ['store', 'mint', 'sign'], secrets: [] },
   { name: 'sessions-list', methods: ['GET'], path: '/api/admin/sessions', caller: 'session', perMinute: 30, powers: ['store', 'query'], secrets: [] },
   { name: 'sessions-revoke-all', methods: ['POST'], path: '/api/admin/sessions/revoke-all', caller: 'session', perMinute: 10, powers: ['store', 'query'], secrets: [] },
   { name: 'sessions-revoke', methods: ['DELETE'], path: '/api/admin/sessions/*', caller: 'session', perMinute: 30, powers: ['store', 'query'], secrets: [] },

@@ -6,11 +6,14 @@ import type {
   RevokeAllReply,
   SessionEntry,
   TokenReply,
+  ToolEntry,
+  ToolReply,
   UserChangeReply,
   UserEntry,
 } from '../../shared/protocol/replies.ts';
 import type { ApprovalOptions } from './approval.ts';
 import type { Call } from './calls/call.ts';
+import type { ToolArguments } from './calls/tool.ts';
 import type { LendOptions } from './lend.ts';
 import type { SignedIn } from './sign-in/authorization.ts';
 import { type Command, type CredentialOptions, issue, reasonIn } from './credentials.ts';
@@ -57,6 +60,21 @@ export class ExtraSuite {
   /** Has the broker check, record and make one call to Google. It gives Google's success, and throws any refusal. */
   async call(call: Call, options: CredentialOptions = {}): Promise<Response> {
     return (await import('./calls/call.ts')).checkedCall(this.#options, call, options);
+  }
+
+  /**
+   * Runs one of the broker's tools, as an MCP client would, on either upstream. It throws any refusal.
+   *
+   * @example
+   * const { text } = await client.tool('read_file', { file: link }, { reason: 'Summarize the plan' });
+   */
+  async tool(name: string, given: ToolArguments = {}, options: CredentialOptions = {}): Promise<ToolReply> {
+    return (await import('./calls/tool.ts')).runTool(await connect(this.#options), name, given, options);
+  }
+
+  /** The tools that this session can use, with their arguments. */
+  async tools(): Promise<ToolEntry[]> {
+    return (await import('./calls/tool.ts')).listTools(await connect(this.#options));
   }
 
   /** A Google token for one command. Each call asks the server, and is audited. */

@@ -8,6 +8,8 @@ export type {
   RevokeAllReply,
   SessionEntry,
   TokenReply,
+  ToolEntry,
+  ToolReply,
   UserChangeReply,
   UserEntry,
 } from '../../shared/protocol/replies.ts';

@@ -1,6 +1,6 @@
 import { quote } from '../../shared/text/plain-text.ts';
 import { type AuditEntry, OUTCOMES } from '../../shared/protocol/replies.ts';
-import { parseTime, SECOND } from '../../shared/protocol/values/time.ts';
+import { MINUTE, parseTime, SECOND } from '../../shared/protocol/values/time.ts';
 import { type AuditFilter, isWholeDay } from '../client/governance.ts';
 import { type Invocation, usageError } from '../invocation.ts';
 import { csvLine } from '../../shared/text/csv.ts';
@@ -10,6 +10,7 @@ import { emailOption, parseDuration } from '../typed-values.ts';
 import { lentAs } from './sessions.ts';
 
 const TABLE_ROWS = 50;
+const HELD = 'approval_required';
 
 const CSV_FIELDS = [
   'timestamp',
@@ -104,6 +105,12 @@ function remark(entry: AuditEntry): string {
   return [facts && `[${facts}]`, entry.reason].filter(Boolean).join(' ');
 }
 
+/** A held request is stored as denied. Its row never changes, and its approval lapses. */
+function outcomeOf({ outcome, error, timestamp }: AuditEntry): string | undefined {
+  if (error !== HELD) return outcome;
+  return Date.now() - Date.parse(timestamp) < 15 * MINUTE ? 'waiting' : 'waited';
+}
+
 async function table(call: Invocation, filter: AuditFilter): Promise<void> {
   const user: Column<AuditEntry> = { title: 'user', text: (row) => row.email };
   const columns: Column<AuditEntry>[] = [
@@ -112,8 +119,9 @@ async function table(call: Invocation, filter: AuditFilter): Promise<void> {
     { title: 'command', text: (row) => row.command_type },
     {
       title: 'outcome',
-      text: (row) => row.outcome,
-      colour: ({ outcome }) => (outcome === 'issued' ? 'green' : outcome === 'done' ? undefined : 'red'),
+      text: outcomeOf,
+      colour: ({ outcome, error }) =>
+        outcome === 'issued' ? 'green' : outcome === 'done' ? undefined : error === HELD ? 'yellow' : 'red',
     },
     { title: 'reason', text: remark },
   ];

@@ -1,5 +1,5 @@
 // Completion for bash, zsh and fish. Each shell's script only asks this command, so it never falls behind the table.
-import { COMMAND_TYPES } from '../../shared/protocol/commands.ts';
+import { ALL_COMMANDS, COMMAND_TYPES } from '../../shared/protocol/commands.ts';
 import { methodSpec } from '../../shared/protocol/methods/methods.ts';
 import { isMethodId, METHOD_IDS } from '../../shared/protocol/methods/offered.ts';
 import { OUTCOMES } from '../../shared/protocol/replies.ts';
@@ -50,7 +50,7 @@ complete -c extrasuite-auth -f -a '(__extrasuite_auth)'
 /** By the name that the table gives an argument or an option's value. */
 const VALUES: Readonly<Record<string, () => readonly string[]>> = {
   type: () => COMMAND_TYPES,
-  types: () => COMMAND_TYPES,
+  types: () => ALL_COMMANDS,
   method: () => METHOD_IDS,
   verb: () => VERBS,
   outcome: () => OUTCOMES,

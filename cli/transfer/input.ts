@@ -63,7 +63,7 @@ export function openData(data: string): Streamed {
 }
 
 /** JSON in UTF-16 always has a zero byte. */
-const isLegacyText = (bytes: Buffer): boolean => !isUtf8(bytes) && !bytes.includes(0);
+export const isLegacyText = (bytes: Buffer): boolean => !isUtf8(bytes) && !bytes.includes(0);
 
 /** The value of `-d` as strict JSON, however it was saved. `otherwise` says how to send what is not JSON. */
 export async function readJsonData(data: string, otherwise: string): Promise<string> {

@@ -133,6 +133,23 @@ export const UserListReply = v.looseObject({ users: v.array(UserEntry), next_cur
 /** The answer to offboard, reinstate and reset. */
 export const UserChangeReply = v.looseObject({ ...UserEntry.entries, revoked_count: v.number() });
 
+export const ToolReply = v.looseObject({ text, image: v.optional(v.object({ content_type: text, base64: text })) });
+
+export const ToolEntry = v.looseObject({
+  name: text,
+  title: text,
+  description: text,
+  /** `read` or `write`. */
+  access: text,
+  /** In JSON Schema. */
+  input_schema: v.looseObject({ properties: v.record(text, v.unknown()), required: v.array(text) }),
+});
+
+export const ToolListReply = v.looseObject({ tools: v.array(ToolEntry) });
+
+export type ToolReply = v.InferOutput<typeof ToolReply>;
+export type ToolEntry = v.InferOutput<typeof ToolEntry>;
+export type ToolListReply = v.InferOutput<typeof ToolListReply>;
 export type ErrorReply = v.InferOutput<typeof ErrorReply>;
 export type HealthReply = v.InferOutput<typeof HealthReply>;
 export type SessionReply = v.InferOutput<typeof SessionReply>;

@@ -30,7 +30,7 @@ export interface Call {
 }
 
 /** The broker answers a call within 55 s. */
-const IDLE_TIMEOUT = 70 * SECOND;
+export const IDLE_TIMEOUT = 70 * SECOND;
 const MIB = 2 ** 20;
 /** Base64 makes four bytes of three. */
 export const MAX_MEDIA_BYTES = (MAX_CALL_BYTES / 4) * 3;

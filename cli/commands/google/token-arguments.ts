@@ -1,5 +1,11 @@
 // What `token`, `exec` and `request` ask the broker for.
-import { COMMAND_TYPES, commandSpec, type CommandType, isCommandType } from '../../../shared/protocol/commands.ts';
+import {
+  ALL_COMMANDS,
+  commandSpec,
+  type CommandType,
+  isAnyCommand,
+  isCommandType,
+} from '../../../shared/protocol/commands.ts';
 import { quote } from '../../../shared/text/plain-text.ts';
 import type { Command, CredentialOptions } from '../../client/credentials.ts';
 import { type Invocation, usageError } from '../../invocation.ts';
@@ -10,7 +16,7 @@ import { suggestion } from '../../../shared/text/suggest.ts';
 type Value = string | number | string[];
 
 export function unknownType(typed: string): Error {
-  const hint = suggestion(typed, COMMAND_TYPES);
+  const hint = suggestion(typed, ALL_COMMANDS);
   return usageError(`There is no command type ${quote(typed)}.${hint} \`extrasuite-auth commands\` lists them.`);
 }
 
@@ -43,7 +49,12 @@ function contextOf(type: CommandType, pairs: readonly string[]): Record<string, 
 
 export function tokenArguments(call: Invocation): [Command, CredentialOptions] {
   const type = call.args[0]?.trim() ?? '';
-  if (!isCommandType(type)) throw unknownType(type);
+  if (!isAnyCommand(type)) throw unknownType(type);
+  if (!isCommandType(type)) {
+    throw usageError(
+      `${type} gives no token. It is for checked calls, which \`extrasuite-auth methods ${type}\` lists.`,
+    );
+  }
   return [
     { ...contextOf(type, call.list('context')), type },
     { reason: call.text('reason'), ...call.approvalOf(type) },
