@@ -32,7 +32,7 @@ async function mainJob(broker, cli, email) {
 }
 
 /** Runs the main job and every command. Returns a line for each exit code and JSON field, and the commands run. */
-async function tour(broker, code) {
+async function tour(broker, code, { ways }) {
   const [cli, email] = [cliOf(broker, code), someone()];
   const [facts, ran] = [[], ['login']];
   async function json(exit, command, args = [], env = {}) {
@@ -60,6 +60,25 @@ async function tour(broker, code) {
   const tokenVariables = 'Object.fromEntries(Object.entries(process.env).filter(([, v]) => v.startsWith("ya29.")))';
   await json(0, 'exec', ['drive.ls', '--', process.execPath, '-p', `JSON.stringify(${tokenVariables})`]);
   await json(127, 'exec', ['drive.ls', '--', 'no-such-program']);
+
+  if (ways.includes('calls')) {
+    const read = ['sheets.spreadsheets.values.get', 'spreadsheetId=budget', 'range=A1:B2'];
+    assert.deepEqual((await json(0, 'call', read)).values[0], ['Team', 'Budget']);
+    const { id } = await json(0, 'call', ['drive.files.create', '-d', '{"name": "Plan"}']);
+    await json(6, 'call', [
+      'drive.permissions.create',
+      `fileId=${id}`,
+      '-d',
+      '{"type": "anyone", "role": "reader"}',
+      '--no-wait',
+    ]);
+    await json(0, 'audit', ['--file', id, '--method', 'drive.*', '--outside']);
+    await json(0, 'lend', ['--only', 'sheet.pull', '--calls-only', '--file', 'budget']);
+    await json(0, 'methods', [read[0]]);
+    for (const command of ['guide', 'skill']) await json(0, command);
+    assert.match((await cli.ok(['completion', 'bash', '--', 'sess'])).stdout, /^sessions$/m);
+    ran.push('completion');
+  }
 
   await json(0, 'lend', ['--only', 'doc.*', '--for', '2h', '--label', 'nightly']);
   const lent = (await cli.ok(['lend', '--only', 'doc.pull'])).stdout.trim();
@@ -112,7 +131,7 @@ for (const row of RELEASES) {
             .match(/(?<![\w-])--?\w[\w-]*/g)
             .map((flag) => `${name} ${flag}${flags.includes('<') ? ' x' : ''} ${args}`),
         );
-        for (const line of [...withFlags, ...examples.map((example) => example.replace(/ > .*/, ''))]) {
+        for (const line of [...withFlags, ...examples.map((example) => example.replace(/ >>? .*/, ''))]) {
           assert.equal(parseArguments(words(line)).command?.name, name, line);
         }
       }
@@ -123,12 +142,12 @@ for (const row of RELEASES) {
     });
   });
 
-  describe(`the CLI of ${row.version} and today's`, needsRelease(row, 'emulator'), () => {
-    const broker = useDeployment(row, { policy });
+  describe(`the CLI of ${row.version} and today's`, needsRelease(row), () => {
+    const broker = useDeployment(row, { policy, memory: true });
     let released;
     before(async () => {
       broker.serve('released');
-      released = await tour(broker, 'released');
+      released = await tour(broker, 'released', row);
       const { CLI_COMMANDS } = await broker.release.load('cli/command-table.ts');
       // If this fails, the release has a command that the tour does not run yet.
       stillThere(
@@ -144,7 +163,7 @@ for (const row of RELEASES) {
     ]) {
       test(name, async () => {
         broker.serve(served);
-        stillThere(released.facts, (await tour(broker, cli)).facts);
+        stillThere(released.facts, (await tour(broker, cli, row)).facts);
       });
     }
 

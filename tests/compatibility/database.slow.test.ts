@@ -7,6 +7,7 @@ import { needsRelease, RELEASES } from '../support/released.ts';
 import { atClient, refused, someone } from '../support/stack.ts';
 import { useDeployment } from './deployment.ts';
 import { holdsAll } from './still-there.ts';
+import { callsAndConnectionsOpen } from './stored-calls.ts';
 
 const policy = { default: 'allow', rules: [{ commands: ['script.*'], effect: 'ask' }] };
 // The limits are on, so that their counters are in the database too.
@@ -60,7 +61,8 @@ async function listings(broker, { admin, ann }) {
   const read = async (path, session = admin) => (await broker.call('GET', path, { session })).json;
   const firstPage = await read('/api/admin/audit?email=*&limit=5');
   return {
-    me: await read('/api/users/me', ann),
+    // The gateway's own address differs from one request to the next.
+    me: { ...(await read('/api/users/me', ann)), forwarded_for: undefined },
     sessions: await read('/api/admin/sessions', ann),
     users: (await read('/api/admin/users')).users,
     audit: (await read('/api/admin/audit?email=*&limit=1000')).entries,
@@ -185,10 +187,12 @@ function opensWhole(row, writer, reader) {
       for (const session of [ann, lent]) refused(await broker.token(session), 401, 'invalid_token');
     }
   });
+
+  if (row.ways.includes('mcp')) describe('with calls and MCP', () => callsAndConnectionsOpen(broker, writer, reader));
 }
 
 for (const row of RELEASES) {
-  const options = needsRelease(row, 'emulator');
+  const options = needsRelease(row);
   describe(`a database that ${row.version} wrote, served today`, options, () => opensWhole(row, 'released', 'today'));
   describe(`today's database, served by ${row.version}`, options, () => opensWhole(row, 'today', 'released'));
 }

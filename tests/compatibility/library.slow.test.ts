@@ -28,13 +28,13 @@ function declaredIn(checker, source) {
   });
 }
 
-/** Compiles library-program.ts in a project in `folder` that depends on the package at `library`. */
-function compile(folder, library) {
+/** Compiles the programs with these names in a project in `folder` that depends on the package at `library`. */
+function compile(folder, library, names) {
   mkdirSync(join(folder, 'node_modules'), { recursive: true });
   symlinkSync(library, join(folder, 'node_modules', 'extrasuite-auth'), 'junction');
-  const source = join(folder, 'program.mts');
-  copyFileSync(new URL('library-program.ts', import.meta.url), source);
-  const program = ts.createProgram([source], {
+  for (const name of names) copyFileSync(new URL(`${name}.ts`, import.meta.url), join(folder, `${name}.mts`));
+  const sources = names.map((name) => join(folder, `${name}.mts`));
+  const program = ts.createProgram(sources, {
     strict: true,
     skipLibCheck: true,
     module: ts.ModuleKind.NodeNext,
@@ -45,24 +45,25 @@ function compile(folder, library) {
   });
   program.emit();
   return {
-    script: join(folder, 'program.mjs'),
+    scripts: names.map((name) => join(folder, `${name}.mjs`)),
     faults: ts
       .getPreEmitDiagnostics(program)
       .map(({ messageText }) => ts.flattenDiagnosticMessageText(messageText, '\n')),
-    declared: declaredIn(program.getTypeChecker(), program.getSourceFile(source)),
+    declared: declaredIn(program.getTypeChecker(), program.getSourceFile(sources[0])),
   };
 }
 
 for (const row of RELEASES) {
-  describe(`a program written for the library of ${row.version}`, needsRelease(row, 'emulator'), () => {
-    const broker = useDeployment(row, { policy });
+  describe(`a program written for the library of ${row.version}`, needsRelease(row), () => {
+    const broker = useDeployment(row, { policy, memory: true });
+    const names = ['library-program', ...(row.ways.includes('calls') ? ['library-program-calls'] : [])];
     const compiled = {};
     let folder;
     before(async () => {
       await buildLibrary();
       folder = mkdtempSync(join(tmpdir(), 'library-'));
-      compiled.released = compile(join(folder, 'released'), broker.release.folder);
-      compiled.today = compile(join(folder, 'today'), ROOT);
+      compiled.released = compile(join(folder, 'released'), broker.release.folder, names);
+      compiled.today = compile(join(folder, 'today'), ROOT, names);
     });
     after(() => folder && rmSync(folder, { recursive: true, force: true }));
 
@@ -82,14 +83,16 @@ for (const row of RELEASES) {
     ]) {
       test(name, async () => {
         broker.serve(served);
-        const colleague = await broker.signIn();
-        const cli = createCli({ EXTRASUITE_GOOGLE_API_URL: broker.google.url }, { script: compiled[library].script });
-        const { shows, done } = cli.start([broker.url, colleague.email]);
-        await new ScriptedBrowser({ email: 'admin@example.com' }).open(
-          await shows(/http\S+\/api\/token\/auth\S+(?=\n)/),
-        );
-        const { code, stdout, stderr } = await done;
-        assert.deepEqual([code, stdout], [0, 'Done\n'], stderr);
+        for (const script of compiled[library].scripts) {
+          const colleague = await broker.signIn();
+          const cli = createCli({ EXTRASUITE_GOOGLE_API_URL: broker.google.url }, { script });
+          const { shows, done } = cli.start([broker.url, colleague.email]);
+          await new ScriptedBrowser({ email: 'admin@example.com' }).open(
+            await shows(/http\S+\/api\/token\/auth\S+(?=\n)/),
+          );
+          const { code, stdout, stderr } = await done;
+          assert.deepEqual([code, stdout], [0, 'Done\n'], stderr);
+        }
       });
     }
   });

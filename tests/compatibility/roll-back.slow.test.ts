@@ -31,8 +31,8 @@ const WITHOUT_TOKENS = {
 };
 
 for (const row of RELEASES) {
-  describe(`after a roll-back to ${row.version}`, needsRelease(row, 'emulator'), () => {
-    const broker = useDeployment(row, { policy, settings: { LEGACY_PROTOCOLS: 'pseudo-scope' } });
+  describe(`after a roll-back to ${row.version}`, needsRelease(row), () => {
+    const broker = useDeployment(row, { policy, memory: true, settings: { LEGACY_PROTOCOLS: 'pseudo-scope' } });
     const signInAs = async (persona) => broker.authorize(new ScriptedBrowser(persona));
 
     for (const [kind, make] of Object.entries(WITHOUT_TOKENS)) {
@@ -53,7 +53,7 @@ for (const row of RELEASES) {
             answers.push(await broker.call('POST', '/api/auth/token', { body }));
           }
           for (const { status, json } of answers)
-            assert.match(`${status} ${json.error}`, /^(?:401 invalid_token|403 access_denied)$/);
+            assert.match(`${status} ${json.error}`, /^(?:401 invalid_token|403 access_denied|403 calls_only)$/);
         }
         assert.equal((await broker.token(session)).status, 200);
 

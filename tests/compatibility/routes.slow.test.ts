@@ -5,6 +5,7 @@ import { ScriptedBrowser } from '../../scripts/local/scripted-browser.ts';
 import { needsRelease, RELEASES } from '../support/released.ts';
 import { atClient, someone } from '../support/stack.ts';
 import { useDeployment } from './deployment.ts';
+import { newerRoutes } from './newer-routes.ts';
 import { fieldsOf, stillThere } from './still-there.ts';
 
 const settings = { LEGACY_PROTOCOLS: 'v1,delegation,pseudo-scope', LOGIN_NOTICE: 'Requests are logged.' };
@@ -17,7 +18,7 @@ const policy = {
 };
 
 /** Returns a line for each status, error code and field that came back, and the routes that answered with success. */
-async function tour(broker) {
+async function tour(broker, { ways }) {
   const [facts, served] = [[], []];
   function record(step, method, { status, headers, json }) {
     if (status < 400) served.push(`${method} ${headers.get('x-extrasuite-function')}`);
@@ -33,7 +34,10 @@ async function tour(broker) {
     const step = browser.step.bind(browser);
     browser.step = async (url, form) => {
       const page = await step(url, form);
-      const [method, path] = [form ? 'POST' : 'GET', page.url.pathname.replace(/[0-9a-f]{64}/, 'ID')];
+      const [method, path] = [
+        form ? 'POST' : 'GET',
+        page.url.pathname.replace(/[0-9a-f]{64}/, 'ID').replace(/user\d+/, 'USER'),
+      ];
       if (page.url.origin === broker.url) record(`browser ${method} ${path}`, method, page);
       return page;
     };
@@ -82,6 +86,11 @@ async function tour(broker) {
   const code = await codeFrom(browser, '/api/delegation/auth?port=4000&scopes=gmail.compose&reason=Draft');
   await call('delegation', 'POST', '/api/delegation/exchange', { body: { code } });
 
+  if (ways.includes('mcp')) {
+    const colleague = await signIn(someone());
+    facts.push(...(await newerRoutes(broker, { call, record, admin, session, colleague })));
+  }
+
   await call('bad code', 'POST', '/api/auth/session/exchange', { body: { code: 'x'.repeat(43) } });
   await call('broken JSON', 'POST', '/api/auth/token', { session, body: '{' });
   await call('wrong method', 'GET', '/api/auth/token');
@@ -103,13 +112,13 @@ async function tour(broker) {
 }
 
 for (const row of RELEASES) {
-  describe(`the routes of ${row.version}`, needsRelease(row, 'emulator'), () => {
-    const broker = useDeployment(row, { settings, policy });
+  describe(`the routes of ${row.version}`, needsRelease(row), () => {
+    const broker = useDeployment(row, { settings, policy, memory: true });
 
     test('each still answers with the same statuses, errors and fields', async () => {
       broker.serve('released');
       assert.equal((await broker.call('GET', '/api/health')).json.version, row.version);
-      const released = await tour(broker);
+      const released = await tour(broker, row);
       const { FUNCTIONS } = await broker.release.load('functions/manifest.ts');
       const routes = FUNCTIONS.filter(({ caller }) => caller !== 'scheduler').flatMap(({ name, methods }) =>
         methods.map((method) => `${method} ${name}`),
@@ -118,7 +127,7 @@ for (const row of RELEASES) {
       stillThere(routes, released.served);
 
       broker.serve('today');
-      stillThere(released.facts, (await tour(broker)).facts);
+      stillThere(released.facts, (await tour(broker, row)).facts);
     });
   });
 }

@@ -6,7 +6,6 @@ import { join } from 'node:path';
 import { describe, test } from 'node:test';
 import { enabledFunctions } from '../../functions/manifest.ts';
 import { readConfiguration } from '../../scripts/deploy/configuration.ts';
-import { needs } from '../support/needs.ts';
 import { checkOut, needsRelease, RELEASES } from '../support/released.ts';
 import { someone } from '../support/stack.ts';
 import { startDeployment } from './deployment.ts';
@@ -79,7 +78,7 @@ for (const row of RELEASES) {
 
       // The example leaves out no setting, so the loop above has tried them all.
       const { released } = await readByBoth(release, all);
-      stillThere(Object.keys(released.settings), Object.keys({ ...REQUIRED, ...all }));
+      stillThere(Object.keys(released.settings), example.match(/(?<=^|^# )[A-Z_]+(?==)/gm));
     });
 
     test("every command keeps its kind, scopes and context, and every older protocol's name its scopes", async () => {
@@ -107,54 +106,55 @@ for (const row of RELEASES) {
         ['token', 'access_denied', 'approval_required'],
       ],
     ]) {
-      test(
-        `with ${name}, every command ends as it did, and there are no calls or MCP`,
-        needs('emulator'),
-        async (t) => {
-          const release = await checkOut(row);
-          const { today } = await readByBoth(release, values);
-          assert.deepEqual(
-            enabledFunctions(today.settings).filter(({ access, directory }) => access || directory),
-            [],
-          );
-          // The local stack turns these on by itself, so it is given what the deploy read.
-          const { AGENT_ACCESS, DELEGATION_ENABLED } = today.settings;
-          const broker = await startDeployment(row, {
-            settings: {
-              ...values,
-              ALLOWED_EMAIL_DOMAINS: REQUIRED.ALLOWED_EMAIL_DOMAINS,
-              AGENT_ACCESS: AGENT_ACCESS.join(),
-              DELEGATION_ENABLED: String(DELEGATION_ENABLED),
-              POLICY_FILE: values.POLICY_FILE && release.path('policy.example.json'),
-            },
-          });
-          t.after(broker.stop);
+      test(`with ${name}, every command ends as it did, and nothing new is switched on`, async (t) => {
+        const release = await checkOut(row);
+        const { today } = await readByBoth(release, values);
+        assert.deepEqual(today.settings.AGENT_ACCESS, row.ways);
+        assert.deepEqual(
+          enabledFunctions(today.settings).filter(
+            ({ access, directory }) => (access && !row.ways.includes(access)) || directory,
+          ),
+          [],
+        );
+        // The local stack turns these on by itself, so it is given what the deploy read.
+        const { AGENT_ACCESS, DELEGATION_ENABLED } = today.settings;
+        const broker = await startDeployment(row, {
+          memory: true,
+          settings: {
+            ...values,
+            ALLOWED_EMAIL_DOMAINS: REQUIRED.ALLOWED_EMAIL_DOMAINS,
+            AGENT_ACCESS: AGENT_ACCESS.join(),
+            DELEGATION_ENABLED: String(DELEGATION_ENABLED),
+            POLICY_FILE: values.POLICY_FILE && release.path('policy.example.json'),
+          },
+        });
+        t.after(broker.stop);
 
-          const { COMMAND_TYPES } = await release.load('shared/protocol/commands.ts');
-          const ends = new Set();
-          let session;
-          for (const domain of values.POLICY_FILE ? ['example.com', 'contractors.example.com'] : ['example.com']) {
-            broker.serve('released');
-            session = await broker.signIn(someone(domain));
-            const released = await outcomes(broker, session, COMMAND_TYPES);
-            for (const { error = 'token' } of Object.values(released)) ends.add(error);
-            broker.serve('today');
-            assert.deepEqual(await outcomes(broker, session, COMMAND_TYPES), released);
-          }
-          assert.deepEqual(ends, new Set(seen));
+        const { COMMAND_TYPES } = await release.load('shared/protocol/commands.ts');
+        const ends = new Set();
+        let session;
+        for (const domain of values.POLICY_FILE ? ['example.com', 'contractors.example.com'] : ['example.com']) {
+          broker.serve('released');
+          session = await broker.signIn(someone(domain));
+          const released = await outcomes(broker, session, COMMAND_TYPES);
+          for (const { error = 'token' } of Object.values(released)) ends.add(error);
+          broker.serve('today');
+          assert.deepEqual(await outcomes(broker, session, COMMAND_TYPES), released);
+        }
+        assert.deepEqual(ends, new Set(seen));
 
-          for (const path of [
-            '/api/call',
-            '/mcp',
-            '/oauth/token',
-            '/oauth/authorize',
-            '/.well-known/oauth-authorization-server',
-          ]) {
-            const { status, headers } = await broker.call('POST', path, { session, body: {} });
-            assert.deepEqual([status, headers.get('x-extrasuite-function')], [404, 'not-found'], path);
-          }
-        },
-      );
+        if (row.ways.includes('mcp')) return;
+        for (const path of [
+          '/api/call',
+          '/mcp',
+          '/oauth/token',
+          '/oauth/authorize',
+          '/.well-known/oauth-authorization-server',
+        ]) {
+          const { status, headers } = await broker.call('POST', path, { session, body: {} });
+          assert.deepEqual([status, headers.get('x-extrasuite-function')], [404, 'not-found'], path);
+        }
+      });
     }
   });
 }

@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { cpSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
+import { cpSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, test } from 'node:test';
 import { pathToFileURL } from 'node:url';
@@ -12,12 +12,21 @@ import { ALL, bindingsIn, newProject, outcomeOf, routesIn, secretsIn } from './f
 for (const row of RELEASES) {
   describe(`a project that release ${row.version} deployed`, needsRelease(row), () => {
     async function released(context, settings, facts) {
-      const project = await newProject(context, { LEGACY_PROTOCOLS: 'v1', ...settings }, { ...EASY_GOING, ...facts });
-      const today = project.runDeploy;
+      const ways = row.ways.includes('calls') && { AGENT_ACCESS: row.ways.join() };
+      const project = await newProject(
+        context,
+        { LEGACY_PROTOCOLS: 'v1', ...ways, ...settings },
+        { ...EASY_GOING, ...facts },
+      );
+      const today = { runDeploy: project.runDeploy, build: project.build };
+      // A deploy skips a function whose code is the same, so the release needs code of its own.
+      const bundles = join(project.folder, 'released');
+      cpSync(await project.build(), bundles, { recursive: true });
+      for (const name of readdirSync(bundles)) writeFileSync(join(bundles, name, 'index.js'), `// ${row.version}`);
       const { runDeploy } = await (await checkOut(row)).load('scripts/deploy/command.ts');
       project.deployRelease = async () => {
-        project.runDeploy = runDeploy;
-        await project.deploy().finally(() => (project.runDeploy = today));
+        Object.assign(project, { runDeploy, build: async () => bundles });
+        await project.deploy().finally(() => Object.assign(project, today));
       };
       await project.deployRelease();
       return project;
@@ -46,13 +55,14 @@ for (const row of RELEASES) {
       }
       assert.deepEqual(
         [secretsIn(cloud), now.recovery, now.images, now.monitoring],
-        [before.secrets, [undefined], before.images, []],
+        [before.secrets, before.recovery, before.images, []],
       );
       assert.deepEqual(
-        [cloud.functionNamed('call'), cloud.functionNamed('mcp'), now.unchecked],
-        [undefined, undefined, []],
+        [Boolean(cloud.functionNamed('call')), Boolean(cloud.functionNamed('mcp')), now.unchecked],
+        [row.ways.includes('calls'), row.ways.includes('mcp'), []],
       );
-      assert.match(output, /POINT_IN_TIME_RECOVERY=on adds it/);
+      // Since 0.2, a new database has it from the start.
+      assert.equal(/POINT_IN_TIME_RECOVERY=on adds it/.test(output), row.version === '0.1.0');
     });
 
     test('can be rolled back, and the next upgrade does not take the old code for its own', async (context) => {

@@ -7,8 +7,14 @@ import { pathToFileURL } from 'node:url';
 import { promisify } from 'node:util';
 import { needs, ROOT, skipFor } from './needs.ts';
 
-/** Add a row for each release. Every compatibility suite runs for every row. */
-export const RELEASES = [{ version: '0.1.0', commit: '0d42bd6dc99895472899b6ab687b9c5841bfcab1' }];
+/** Add a row for each release. Every compatibility suite runs for every row that has the way in that it tests. */
+export const RELEASES = [
+  { version: '0.1.0', commit: '0d42bd6dc99895472899b6ab687b9c5841bfcab1', ways: ['tokens'] },
+  { version: '0.2.0', commit: '0501b2d2224b4b7886c2771e6499b3154456a4a4', ways: ['tokens', 'calls', 'mcp'] },
+];
+
+/** The releases that had this way in, as `AGENT_ACCESS` names it. */
+export const releasesWith = (way) => RELEASES.filter(({ ways }) => ways.includes(way));
 
 const CACHE = join(ROOT, '.cache', 'releases');
 
