@@ -33,7 +33,7 @@ describe("the MCP tools' parsers", () => {
     );
     holds(kinds, fc.stringMatching(/^[\w-]{20,44}$/), fc.constantFrom('', '/u/1'), fc.nat(), (kind, id, user, gid) => {
       const link = `https://docs.google.com/${kind[0]}${user}/d/${id}/edit?gid=7&next=/document/#gid=${gid}&range=A1`;
-      assert.deepEqual(parseFile(link), { id, kind: kind[1], gid });
+      assert.deepEqual(parseFile(link), { id, kind: kind[1], gid, tab: undefined, slide: undefined });
     });
     holds(anyText, (text) => assert.match(unlessRefused(() => parseFile(text))?.id ?? 'refused', /^[\w-]+$/));
   });

@@ -9,14 +9,16 @@ export interface DriveFile {
   readonly name: string;
   readonly mimeType: string;
   readonly link: string;
-  /** An address. Empty in a shared drive, where nobody owns a file. */
-  readonly owner: string;
+  /** An address. Empty in a shared drive, where nobody owns a file. Only Google's MCP gives it, and the size. */
+  readonly owner?: string;
   /** RFC 3339, or empty. */
   readonly changed: string;
   readonly bytes?: number;
   /** What a shortcut leads to. */
   readonly target?: { readonly id: string; readonly mimeType: string };
 }
+
+export type TypedFile = Pick<DriveFile, 'id' | 'mimeType'> & Partial<DriveFile>;
 
 export interface Search {
   /** Each must occur. A phrase is in double quotes. */
@@ -30,6 +32,8 @@ export interface Search {
 export interface Drive {
   readonly methods: { readonly describe: CallId; readonly search: CallId };
   describe(id: string): Promise<DriveFile>;
+  /** The id and type of a file, or of a shortcut's target. */
+  follow(id: string): Promise<TypedFile>;
   /** Trashed files are left out. A search of content is sorted by relevance, and any other has the latest first. */
   search(search: Search): Promise<{ files: DriveFile[]; nextPageToken: string }>;
 }
@@ -54,7 +58,7 @@ function wordTerms({ words = [], inContent }: Search, nameField: string): string
 const orderOf = ({ words = [], inContent }: Search): { orderBy?: string } =>
   inContent && words.length > 0 ? {} : { orderBy: 'modifiedTime desc' };
 
-const REST_FIELDS = 'id,name,mimeType,modifiedTime,webViewLink,owners/emailAddress,size,shortcutDetails';
+const REST_FIELDS = 'id,name,mimeType,modifiedTime,webViewLink';
 
 const RestFile = v.pipe(
   v.object({
@@ -63,8 +67,6 @@ const RestFile = v.pipe(
     mimeType: Text,
     modifiedTime: Text,
     webViewLink: Text,
-    owners: listOf(v.object({ emailAddress: Text })),
-    size: Bytes,
     shortcutDetails: v.optional(v.object({ targetId: Text, targetMimeType: Text })),
   }),
   v.transform(({ id, name, mimeType, shortcutDetails: to, ...file }): DriveFile => ({
@@ -72,9 +74,7 @@ const RestFile = v.pipe(
     name,
     mimeType,
     link: file.webViewLink || fileLink(id),
-    owner: file.owners[0]?.emailAddress ?? '',
     changed: file.modifiedTime,
-    bytes: file.size,
     target: to?.targetId ? { id: to.targetId, mimeType: to.targetMimeType } : undefined,
   })),
 );
@@ -83,6 +83,11 @@ const restDrive = (agent: Agent, reason: string): Drive => ({
   methods: { describe: 'drive.files.get', search: 'drive.files.list' },
   describe: (fileId) =>
     agent.read(RestFile, { method: 'drive.files.get', params: { fileId, fields: REST_FIELDS }, reason }),
+  async follow(fileId) {
+    const params = { fileId, fields: 'mimeType,shortcutDetails' };
+    const { target, mimeType } = await agent.read(RestFile, { method: 'drive.files.get', params, reason });
+    return target ?? { id: fileId, mimeType };
+  },
   search(search) {
     const { folder, page } = search;
     const terms = [...wordTerms(search, 'name'), ...(folder ? [`${literal(folder)} in parents`] : [])];
@@ -130,6 +135,10 @@ const mcpDrive = (agent: Agent, reason: string): Drive => ({
       params: { fileId, excludeContentSnippets: true },
       reason,
     }),
+  async follow(fileId) {
+    const file = await this.describe(fileId);
+    return file.target ?? { ...file, id: fileId };
+  },
   search(search) {
     const { folder, page } = search;
     const terms = [...wordTerms(search, 'title'), ...(folder ? [`parentId = ${literal(folder)}`] : [])];

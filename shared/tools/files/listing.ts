@@ -1,43 +1,40 @@
-import * as v from 'valibot';
-import { fileLink } from '../../protocol/values/file-id.ts';
-import { type Agent, listOf, Text } from '../agent.ts';
+// Files as a table.
+import type { Agent } from '../agent.ts';
 import { asData, lines, more, oneLine } from '../pages.ts';
+import type { DriveFile } from './drive.ts';
 import { shortType } from './file-link.ts';
 
-const Listing = v.object({
-  nextPageToken: Text,
-  files: listOf(v.object({ id: Text, name: Text, mimeType: Text, modifiedTime: Text, webViewLink: Text })),
-});
+const OFFICE_TYPES: ReadonlyMap<string, string> = new Map([
+  ['application/vnd.openxmlformats-officedocument.wordprocessingml.document', 'Word'],
+  ['application/vnd.openxmlformats-officedocument.spreadsheetml.sheet', 'Excel'],
+  ['application/vnd.openxmlformats-officedocument.presentationml.presentation', 'PowerPoint'],
+]);
 
-/** A value in Drive's query language. */
-export const literal = (value: string): string => `'${value.replace(/['\\]/g, '\\$&')}'`;
+const typeName = (mimeType: string): string => OFFICE_TYPES.get(mimeType) ?? oneLine(shortType(mimeType));
 
-export const inFolder = (id: string): string => `${literal(id)} in parents`;
+function sizeText(bytes: number | undefined): string {
+  if (bytes === undefined || Number.isNaN(bytes)) return '';
+  if (bytes < 1000) return `${bytes} B`;
+  return bytes < 999_500 ? `${Math.round(bytes / 1000)} KB` : `${(bytes / 1e6).toFixed(1)} MB`;
+}
 
-export async function listFiles(
-  agent: Agent,
-  terms: readonly string[],
-  page: string | undefined,
-  reason: string,
-): Promise<string> {
-  const q = [...terms, 'trashed = false'].join(' and ');
-  const params = {
-    q,
-    corpora: 'allDrives',
-    pageSize: 50,
-    fields: 'nextPageToken,files(id,name,mimeType,modifiedTime,webViewLink)',
-    // Google sorts a search of content by relevance, and refuses any other order.
-    ...(!q.includes('fullText') && { orderBy: 'modifiedTime desc' }),
-    ...(page && { pageToken: page }),
-  };
-  const { files, nextPageToken } = await agent.read(Listing, { method: 'drive.files.list', params, reason });
-  const rows = files.map(({ id, name, mimeType, modifiedTime, webViewLink }) =>
-    [oneLine(name), oneLine(shortType(mimeType)), modifiedTime.slice(0, 10), webViewLink || fileLink(id)].join(' | '),
-  );
-  return lines(
-    rows.length > 0
-      ? asData(lines('name | type | changed | link', ...rows))
-      : 'No files were found. Only those that are shared with the address from whoami can be.',
-    more(nextPageToken),
-  );
+const COLUMNS: Readonly<Record<string, (file: DriveFile) => string>> = {
+  name: ({ name }) => oneLine(name).replaceAll('|', '\\|'),
+  type: ({ mimeType, target }) => (target ? `shortcut to ${typeName(target.mimeType)}` : typeName(mimeType)),
+  owner: ({ owner = '' }) => oneLine(owner),
+  changed: ({ changed }) => changed.slice(0, 10),
+  size: ({ bytes }) => sizeText(bytes),
+  link: ({ link }) => link,
+};
+
+export function showFiles(agent: Agent, files: readonly DriveFile[], nextPageToken = ''): string {
+  const columns = Object.entries(COLUMNS).filter(([name]) => agent.upstream === 'mcp' || !/owner|size/.test(name));
+  // Google's pages can repeat a file.
+  const distinct = [...new Map(files.map((file) => [file.id, file])).values()];
+  const rows = distinct.map((file) => columns.map(([, cell]) => cell(file)).join(' | '));
+  if (rows.length > 0)
+    return lines(asData(lines(columns.map(([name]) => name).join(' | '), ...rows)), more(nextPageToken));
+  if (nextPageToken) return lines('This page has no files.', more(nextPageToken));
+  const account = agent.caller.session.service_account_email;
+  return `No files were found.${account ? ` Only those that are shared with ${account} can be.` : ''}`;
 }

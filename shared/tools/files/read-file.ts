@@ -1,79 +1,134 @@
 import * as v from 'valibot';
 import { isRefusal } from '../../protocol/errors.ts';
-import { fileLink } from '../../protocol/values/file-id.ts';
-import type { MethodId } from '../../protocol/methods/offered.ts';
-import { quote } from '../../text/plain-text.ts';
-import { type Agent, Text } from '../agent.ts';
-import { formText, presentationText, scriptText } from './editors.ts';
-import { type Kind, kindOf, type NamedFile, parseFile, shortType } from './file-link.ts';
-import { inFolder, listFiles } from './listing.ts';
-import { readSpreadsheet } from '../sheets/spreadsheet.ts';
+import type { AnyCommand } from '../../protocol/commands.ts';
+import type { CallId } from '../../protocol/methods/offered-tools.ts';
+import type { Agent } from '../agent.ts';
+import { readDocument } from '../documents/read.ts';
 import { fillPage, lines, PAGE, placeOf, showPage } from '../pages.ts';
 import { mayTry } from '../reach.ts';
-import { isText, pageOfReply, withoutPictures } from './streamed-text.ts';
-import { defineTool, invalid, REASON, text } from '../tool.ts';
+import { sheetComments } from '../sheets/comments.ts';
+import { findRows } from '../sheets/find-rows.ts';
+import { sheetsOf } from '../sheets/sheets.ts';
+import { readSpreadsheet } from '../sheets/spreadsheet.ts';
+import { presentationText } from '../slides/presentation.ts';
+import { slidesOf } from '../slides/slides.ts';
+import { defineTool, REASON, text, type ToolResult } from '../tool.ts';
+import { driveOf } from './drive.ts';
+import { type Kind, kindOf, type NamedFile, parseFile } from './file-link.ts';
+import { flag } from './flag.ts';
+import { formText, scriptText } from './forms-and-scripts.ts';
+import { isNotGoogleFile } from './office.ts';
+import { listFolder } from './search-drive.ts';
+import { readStoredFile } from './stored-file.ts';
+import { pageOfReply, withoutPictures } from './streamed-text.ts';
 
 interface Reading {
   readonly range?: string;
+  readonly section?: string;
+  readonly find?: string;
+  readonly formulas?: boolean;
+  readonly comments?: boolean;
   readonly page?: string;
   readonly reason: string;
 }
 
-const AS_TEXT = { presentation: presentationText, form: formText, script: scriptText };
+const OPTIONS = ['range', 'section', 'find', 'formulas', 'comments'] as const;
+type Option = (typeof OPTIONS)[number];
 
-async function readAs(kind: Kind, agent: Agent, file: NamedFile, { range, page, reason }: Reading): Promise<string> {
-  if (kind === 'folder') return listFiles(agent, [inFolder(file.id)], page, reason);
+function showParts(parts: readonly string[], page: string | undefined): string {
   const from = placeOf(page);
-  if (kind === 'spreadsheet') return readSpreadsheet(agent, file, from, reason, range);
-  if (kind === 'document') {
-    const params = { fileId: file.id, mimeType: 'text/markdown' };
-    const reply = await agent.call({ method: 'drive.files.export', params, reason });
-    return showPage(await pageOfReply(reply, from, withoutPictures()), from);
-  }
-  const parts = await AS_TEXT[kind](agent, file.id, reason);
+  return showPage(fillPage(parts.slice(from.item - 1), from), from);
+}
+
+async function document(agent: Agent, { id, tab }: NamedFile, reading: Reading): Promise<string> {
+  const { section, comments, page, reason } = reading;
+  if (agent.upstream === 'mcp') return readDocument(agent, { id, tab, section, comments, page, reason });
+  const from = placeOf(page);
+  const reply = await agent.call({
+    method: 'drive.files.export',
+    params: { fileId: id, mimeType: 'text/markdown' },
+    reason,
+  });
   return lines(
-    kind === 'form' && 'For the responses, use google_read with forms.forms.responses.list.',
-    showPage(fillPage(parts.slice(from.item - 1), from), from),
+    tab && tab !== 't.0' && 'The link names one tab, but this is the whole document, as Google exports it.',
+    showPage(await pageOfReply(reply, from, withoutPictures()), from),
   );
 }
 
-const DriveFile = v.object({
-  mimeType: Text,
-  shortcutDetails: v.optional(v.object({ targetId: Text, targetMimeType: Text })),
-});
-
-async function readByDriveType(agent: Agent, file: NamedFile, reading: Reading): Promise<string> {
-  const { page, reason } = reading;
-  const params = { fileId: file.id, fields: 'mimeType,shortcutDetails' };
-  const found = await agent.read(DriveFile, { method: 'drive.files.get', params, reason });
-  const { targetId: id = file.id, targetMimeType: mimeType = found.mimeType } = found.shortcutDetails ?? {};
-  const kind = kindOf(mimeType);
-  if (kind) return readAs(kind, agent, { ...file, id }, reading);
-  if (!isText(mimeType)) {
-    throw invalid(
-      `This file's type is ${quote(shortType(mimeType))}, and these tools carry only text. The user can open it at ${fileLink(id)} and, for a PDF or an Office file, save it as a Google document.`,
-    );
+async function spreadsheet(agent: Agent, file: NamedFile, reading: Reading): Promise<string> {
+  const { range, section, find, formulas, comments, page, reason } = reading;
+  if (comments) {
+    const threads = await sheetComments(agent, file.id, reason);
+    if (threads.length > 0)
+      return `These are the comments. Leave out comments to read the cells.\n${showParts(threads, page)}`;
   }
-  const from = placeOf(page);
-  const reply = await agent.call({ method: 'drive.files.get', params: { fileId: id, alt: 'media' }, reason });
-  return showPage(await pageOfReply(reply, from), from);
+  const sheets = sheetsOf(agent, file.id, reason);
+  const asked = { range: (range ?? section ?? '').trim(), formulas, from: placeOf(page) };
+  return lines(
+    comments && 'There are no comments.',
+    await (find ? findRows(sheets, file, asked, find) : readSpreadsheet(sheets, file, asked)),
+  );
 }
 
-/** The call that shows whether a file is of this kind, where Drive may not be asked. */
-const PROBES: readonly (readonly [Kind, MethodId])[] = [
-  ['spreadsheet', 'sheets.spreadsheets.values.get'],
-  ['presentation', 'slides.presentations.get'],
-  ['form', 'forms.forms.get'],
-  ['document', 'drive.files.export'],
+interface Reader {
+  readonly takes: readonly Option[];
+  read(agent: Agent, file: NamedFile, reading: Reading): Promise<string>;
+}
+
+const READERS: Readonly<Record<Kind, Reader>> = {
+  document: { takes: ['section', 'comments'], read: document },
+  spreadsheet: { takes: OPTIONS, read: spreadsheet },
+  presentation: {
+    takes: ['section', 'comments'],
+    read: async (agent, { id }, reading) =>
+      showParts(await presentationText(slidesOf(agent, id, reading.reason), reading), reading.page),
+  },
+  form: {
+    takes: [],
+    read: async (agent, { id }, { page, reason }) =>
+      `For the responses, use google_read with forms.forms.responses.list.\n${showParts(await formText(agent, id, reason), page)}`,
+  },
+  script: {
+    takes: [],
+    read: async (agent, { id }, { page, reason }) => showParts(await scriptText(agent, id, reason), page),
+  },
+  folder: { takes: [], read: (agent, { id }, { page, reason }) => listFolder(agent, driveOf(agent, reason), id, page) },
+};
+
+/** A model that asked for a part must not take the whole for it. */
+function unused(reading: Reading, takes: readonly Option[]): string {
+  const names = OPTIONS.filter((name) => reading[name] && !takes.includes(name));
+  return names.length > 0 ? `This type of file takes no ${names.join(' or ')}, so it is read without.` : '';
+}
+
+async function readAs(kind: Kind, agent: Agent, file: NamedFile, reading: Reading): Promise<string> {
+  return lines(unused(reading, READERS[kind].takes), await READERS[kind].read(agent, file, reading));
+}
+
+async function readByDriveType(agent: Agent, file: NamedFile, reading: Reading): Promise<string | ToolResult> {
+  const { find, page, reason } = reading;
+  const found = await driveOf(agent, reason).follow(file.id);
+  const kind = kindOf(found.mimeType);
+  if (kind) return readAs(kind, agent, { ...file, id: found.id }, reading);
+  const result = await readStoredFile(agent, found, { from: placeOf(page), find, reason });
+  return { ...result, text: lines(unused(reading, ['find']), result.text) };
+}
+
+/** On either upstream, the calls that show whether a file is of this kind, where Drive may not be asked. */
+const PROBES: readonly (readonly [Kind, Record<Agent['upstream'], CallId>, AnyCommand?])[] = [
+  ['spreadsheet', { rest: 'sheets.spreadsheets.values.get', mcp: 'sheets.get_values' }],
+  ['presentation', { rest: 'slides.presentations.get', mcp: 'slides.read_presentation' }],
+  ['form', { rest: 'forms.forms.get', mcp: 'forms.forms.get' }],
+  ['document', { rest: 'drive.files.export', mcp: 'docs.read_doc' }, 'doc.pull'],
 ];
 
-async function readByTrying(agent: Agent, file: NamedFile, reading: Reading): Promise<string> {
-  const kinds = PROBES.filter(([kind, method]) => mayTry(agent, method, kind === 'document' ? 'doc.pull' : undefined));
+async function readByTrying(agent: Agent, file: NamedFile, reading: Reading): Promise<string | ToolResult> {
+  const kinds = PROBES.filter(([, methods, command]) => mayTry(agent, methods[agent.upstream], command));
   for (const [index, [kind]] of kinds.entries()) {
     try {
       return await readAs(kind, agent, file, reading);
     } catch (error) {
-      if (!isRefusal(error, 'google_error') || index === kinds.length - 1) throw error;
+      if (!isRefusal(error, 'google_error') || (index === kinds.length - 1 && !isNotGoogleFile(error))) throw error;
     }
   }
   // This is refused, with the cause.
@@ -85,9 +140,15 @@ export const readFile = defineTool(
     name: 'read_file',
     title: 'Read a file',
     description:
-      'Reads a Google document as Markdown, a sheet as CSV, and slides, a form, a script or a text file as text. Lists a folder. It cannot read PDFs, images or Office files.',
+      'Reads a Google document as Markdown, a sheet as CSV, and slides, a form, a script, a PDF, an Office or text file as text. Shows a picture. Lists a folder.',
     effect: 'reads',
-    methods: [...PROBES.map(([, method]) => method), 'drive.files.get', 'script.projects.getContent'],
+    methods: [
+      ...PROBES.flatMap(([, methods]) => Object.values(methods)),
+      'drive.files.get',
+      'drive.get_file_metadata',
+      'script.projects.getContent',
+    ],
+    needsMcp: ['section', 'comments'],
     takes: {
       file: text("The file's link, as the user pasted it, or its id."),
       range: v.optional(
@@ -95,14 +156,26 @@ export const readFile = defineTool(
           "For a spreadsheet: 'Sheet name', 'Sheet name'!A1:D50 or A1:D50. By default, the link's sheet or the first.",
         ),
       ),
+      section: v.optional(text("A document's heading or a slide's title. Gives only that part.")),
+      find: v.optional(text("Gives only a spreadsheet's header and the rows that hold this text, with their numbers.")),
+      formulas: flag('Show formulas in place of their results.'),
+      comments: flag('Give the comments, with their ids.'),
       page: PAGE,
       reason: REASON,
     },
   },
-  (agent, { file: given, ...reading }) => {
+  async (agent, { file: given, ...reading }) => {
     const file = parseFile(given);
+    const mayAskDrive = mayTry(agent, driveOf(agent, reading.reason).methods.describe);
     const kind = file.kind ?? (reading.range ? 'spreadsheet' : undefined);
-    if (kind) return readAs(kind, agent, file, reading);
-    return (mayTry(agent, 'drive.files.get') ? readByDriveType : readByTrying)(agent, file, reading);
+    if (!kind) return (mayAskDrive ? readByDriveType : readByTrying)(agent, file, reading);
+    try {
+      return await readAs(kind, agent, file, reading);
+    } catch (error) {
+      // A range only suggests a spreadsheet. The id may be a shortcut's, or a CSV file's.
+      const wasGuess = !file.kind && mayAskDrive && isRefusal(error, 'google_error') && !/range/i.test(error.message);
+      if (!wasGuess && !isNotGoogleFile(error)) throw error;
+      return readByDriveType(agent, file, reading);
+    }
   },
 );

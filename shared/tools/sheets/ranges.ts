@@ -47,3 +47,37 @@ export function rowsOf({ sheet, columns: [left, right] = ['', ''] }: Area, first
 export function columnName(index: number): string {
   return (index >= 26 ? columnName(Math.floor(index / 26) - 1) : '') + String.fromCharCode(65 + (index % 26));
 }
+
+/** 0 for A. */
+export const columnIndex = (name: string): number =>
+  [...name].reduce((sum, letter) => sum * 26 + letter.charCodeAt(0) - 64, 0) - 1;
+
+export const leftOf = ({ columns }: Area): number => (columns ? Math.min(...columns.map(columnIndex)) : 0);
+
+export const rightOf = ({ columns }: Area): number => (columns ? Math.max(...columns.map(columnIndex)) : Infinity);
+
+export const isOneCell = (area: Area): boolean => area.firstRow === area.lastRow && leftOf(area) === rightOf(area);
+
+/** `column` counts from 0, and `row` from 1. */
+export const cellName = (sheet: string | undefined, column: number, row: number): string =>
+  `${sheet === undefined ? '' : `${quoteSheet(sheet)}!`}${columnName(column)}${row}`;
+
+export const widthOf = (rows: readonly (readonly unknown[])[]): number =>
+  rows.reduce((most, row) => Math.max(most, row.length), 0);
+
+/** The cells that these rows fill, from the area's top left cell. */
+export function filledBy(area: Area, rows: readonly (readonly unknown[])[]): Area {
+  const left = leftOf(area);
+  const columns = [columnName(left), columnName(left + Math.max(1, widthOf(rows)) - 1)] as const;
+  return { sheet: area.sheet, columns, firstRow: area.firstRow, lastRow: area.firstRow + rows.length - 1 };
+}
+
+/** Google's GridRange. An end that is left out is the sheet's. */
+export function gridRange(sheetId: number, area: Area): Record<string, number> {
+  return {
+    sheetId,
+    startRowIndex: area.firstRow - 1,
+    ...(area.lastRow < Infinity && { endRowIndex: area.lastRow }),
+    ...(area.columns && { startColumnIndex: leftOf(area), endColumnIndex: rightOf(area) + 1 }),
+  };
+}

@@ -1,46 +1,58 @@
 import * as v from 'valibot';
+import { Refusal } from '../../protocol/errors.ts';
 import { quote } from '../../text/plain-text.ts';
-import { type Agent, Text } from '../agent.ts';
-import { type NamedFile, parseFile } from '../files/file-link.ts';
-import { mayNameSheet, parseRange, quoteSheet } from './ranges.ts';
-import { outlineOf, sheetNamed, sheetWithId } from './spreadsheet.ts';
+import type { Agent } from '../agent.ts';
+import { parseFile } from '../files/file-link.ts';
+import { flag } from '../files/flag.ts';
+import { unlessOffice } from '../files/office.ts';
+import { asData, lines } from '../pages.ts';
+import { bestEffect } from '../reach.ts';
 import { defineTool, invalid, REASON, text } from '../tool.ts';
+import { Format, formatRequests, formatsCells, isTextFormat } from './format.ts';
+import { Plan, planWrite } from './plan-write.ts';
+import { type Area, filledBy, parseRange } from './ranges.ts';
+import { mayBeMisread, readBack, unreadWarning } from './read-back.ts';
+import { type Sheets, sheetsOf, type Writing } from './sheets.ts';
 
 const ROWS = 'must be a list of rows, each a list of cells';
 const Cell = v.union([v.string(), v.number(), v.boolean(), v.null()], 'must be text, a number, true, false or null');
 
-const Updated = v.object({ updatedRange: Text });
-const Written = v.union([
-  v.pipe(
-    v.object({ updates: Updated }),
-    v.transform(({ updates }) => updates),
-  ),
-  Updated,
-]);
-
-/** Cells with no sheet's name are on the link's sheet. Google would take the first. */
-async function fullRange(
-  agent: Agent,
-  { id, gid }: NamedFile,
-  range: string,
-  append: boolean,
-  reason: string,
-): Promise<string> {
-  const area = parseRange(range);
-  const lacksSheet = !range || (area && area.sheet === undefined);
-  const isUnclear = mayNameSheet(range);
-  if (!lacksSheet || (gid === undefined && !isUnclear)) return range || 'A1';
-  const outline = await outlineOf(agent, id, reason);
-  const named = isUnclear && sheetNamed(outline, range);
-  if (named && append) return quoteSheet(named);
-  if (named) {
-    const cell = range.toUpperCase();
-    throw invalid(
-      `${cell} is a sheet's name here, and also a cell. Name both, as in '${cell}'!A1 or 'Sheet name'!${cell}.`,
-    );
+/** Resolves with the range that was filled, or '' if Google does not say. */
+async function sendValues(agent: Agent, sheets: Sheets, { room }: Plan, writing: Writing): Promise<string> {
+  if (room) {
+    const startIndex = room.row - 1;
+    const range = {
+      sheetId: room.sheetId,
+      dimension: 'ROWS',
+      startIndex,
+      endIndex: startIndex + writing.values.length,
+    };
+    await agent.step('make room', v.null(), async () => {
+      await sheets.change([{ insertDimension: { range, inheritFromBefore: startIndex > 0 } }]);
+      return null;
+    });
   }
-  const sheet = quoteSheet(sheetWithId(outline, gid));
-  return range ? `${sheet}!${range}` : sheet;
+  return agent.step('write', v.string(), async () => (await sheets.write(writing)) ?? '');
+}
+
+/** Once values are written, an error would make the model write them again. A held call is repeated safely. */
+async function sendFormat(
+  sheets: Sheets,
+  format: Format,
+  plan: Plan,
+  area?: Area,
+  hasWritten = false,
+): Promise<string> {
+  const { sheetId = 0, range } = plan.formatted ?? {};
+  const cells = range ? parseRange(range) : area;
+  try {
+    if (!cells) throw invalid('Google did not say where the rows went. Find them, then give format with their range.');
+    await sheets.change(formatRequests(format, sheetId, cells));
+    return 'Set the format.';
+  } catch (error) {
+    if (!hasWritten || !(error instanceof Refusal) || error.fault === 'approval_required') throw error;
+    return `Do not write the values again. The format may not be set: ${error.message}`;
+  }
 }
 
 export const writeCells = defineTool(
@@ -48,42 +60,70 @@ export const writeCells = defineTool(
     name: 'write_cells',
     title: 'Write cells',
     description:
-      "Overwrites cells in a spreadsheet, or adds rows below its table. Values are read as if typed: = starts a formula, and a leading ' keeps text such as 007 as it is.",
+      'Overwrites cells in a spreadsheet, adds rows below its table, or formats cells. Values are read as if typed: = starts a formula, and 007 becomes 7.',
     effect: 'changes',
-    methods: ['sheets.spreadsheets.values.update', 'sheets.spreadsheets.values.append'],
+    methods: [
+      'sheets.spreadsheets.values.update',
+      'sheets.spreadsheets.values.append',
+      'sheets.update_values',
+      'sheets.append_values',
+    ],
     takes: {
-      file: text("The spreadsheet's link, as the user pasted it, or its id."),
+      file: text("The spreadsheet's link or id."),
       range: v.optional(
         text(
           "The top left cell, such as 'Sheet name'!B2. With no sheet's name, the link's sheet or the first. To append, 'Sheet name' is enough.",
         ),
       ),
-      values: v.pipe(
-        v.array(v.array(Cell, ROWS), ROWS),
-        v.minLength(1, 'has no rows'),
-        v.description('Rows of cells. "" clears a cell, and null leaves it as it is.'),
+      values: v.optional(
+        v.pipe(
+          v.array(v.array(Cell, ROWS), ROWS),
+          v.minLength(1, 'has no rows'),
+          v.description('Rows of cells. "" clears a cell, and null leaves it as it is.'),
+        ),
       ),
-      append: v.optional(
-        v.pipe(v.boolean('must be true or false'), v.description('Add new rows, and overwrite nothing.')),
-      ),
+      append: flag('Add new rows, and overwrite nothing.'),
+      as_text: flag('Keep text exactly as given.'),
+      format: v.optional(Format),
       reason: REASON,
     },
   },
-  async (agent, { file: given, range = '', values, append = false, reason }) => {
-    const file = parseFile(given);
-    if (file.kind && file.kind !== 'spreadsheet')
-      throw invalid(`That link is to a ${file.kind}. Edit it with google_write.`);
-    if (!append && !range.trim())
+  (agent, { file: given, range: givenRange = '', values, append = false, as_text, format, reason }) => {
+    const { id, kind, gid } = parseFile(given);
+    const range = givenRange.trim();
+    if (kind && kind !== 'spreadsheet') throw invalid(`That link is to a ${kind}, and write_cells edits spreadsheets.`);
+    if (!values && (append || !format)) throw invalid('values is required, unless you only give format.');
+    if (values && !append && !range)
       throw invalid('range is required, so that nothing is overwritten by accident. To add rows, set append.');
-    const params = {
-      spreadsheetId: file.id,
-      range: await fullRange(agent, file, range.trim(), append, reason),
-      valueInputOption: 'USER_ENTERED',
-      ...(append && { insertDataOption: 'INSERT_ROWS' }),
-    };
-    const method = append ? 'sheets.spreadsheets.values.append' : 'sheets.spreadsheets.values.update';
-    const written = await agent.write(Written, { method, params, body: { values }, reason });
-    const rows = `${values.length} ${values.length === 1 ? 'row' : 'rows'}`;
-    return `${append ? 'Added' : 'Wrote'} ${rows}${written?.updatedRange ? ` at ${quote(written.updatedRange)}` : ''}.`;
+    if (!values && format && formatsCells(format) && !range && !format.range)
+      throw invalid('range is required, and names the cells to format, such as A1:D1.');
+
+    return unlessOffice(id, async () => {
+      const sheets = sheetsOf(agent, id, reason);
+      const mayRead = bestEffect(agent, sheets.methods.values) === 'allow';
+      const asText = as_text ?? isTextFormat(format);
+      const typed = asText ? [] : (values ?? []);
+      // Over REST, a plain write stays one request.
+      const looks = mayRead && agent.upstream === 'mcp';
+      const plan = await agent.step('plan', Plan, () =>
+        planWrite(sheetsOf(agent, id, reason, true), { gid, range, values, append, format, looksFirst: looks }),
+      );
+
+      const written = values && (await sendValues(agent, sheets, plan, { range: plan.range, values, append, asText }));
+      const top = parseRange(written || (append ? '' : values ? plan.range : (plan.formatted?.range ?? '')));
+      const area = top && values ? filledBy(top, values) : top;
+      const formatted = format && (await sendFormat(sheets, format, plan, area, values !== undefined));
+
+      const rows = values && `${values.length} ${values.length === 1 ? 'row' : 'rows'}`;
+      const shows = looks || (mayRead && typed.some((row) => row.some(mayBeMisread)));
+      const isSeen = values ?? format?.number_format;
+      return lines(
+        rows && `${append ? 'Added' : 'Wrote'} ${rows}${written ? ` at ${quote(written)}` : ''}.`,
+        formatted,
+        shows && area && isSeen ? await readBack(sheets, area, typed) : unreadWarning(typed),
+        plan.lostFormulas &&
+          `Values replaced these formulas. If that was not meant, write them back.\n${asData(plan.lostFormulas)}`,
+      );
+    });
   },
 );

@@ -1,39 +1,7 @@
-// Slides, forms and scripts as text.
+// Forms and scripts as text. Google has no MCP server for either, so these are REST calls on both upstreams.
 import * as v from 'valibot';
-import { isObject } from '../../broker/calls/request/body.ts';
 import { type Agent, listOf, Text } from '../agent.ts';
 import { lines } from '../pages.ts';
-
-const RUNS = 'text/textElements/textRun/content';
-const ELEMENTS = `pageElements(shape/${RUNS},table/tableRows/tableCells/${RUNS},elementGroup)`;
-
-const Presentation = v.object({
-  title: Text,
-  slides: listOf(
-    v.object({ objectId: Text, pageElements: v.optional(v.unknown()), slideProperties: v.optional(v.unknown()) }),
-  ),
-});
-
-/** The text of shapes, tables and groups, however they nest. */
-function textIn(value: unknown): string {
-  if (Array.isArray(value)) return value.map(textIn).join('');
-  if (!isObject(value)) return '';
-  if (typeof value.content === 'string') return value.content.replaceAll('\v', '\n');
-  if (Array.isArray(value.tableCells)) return `${value.tableCells.map((cell) => textIn(cell).trim()).join(' | ')}\n`;
-  const inner = textIn(Object.values(value));
-  return value.shape && inner.trim() ? `${inner.trimEnd()}\n` : inner;
-}
-
-export async function presentationText(agent: Agent, presentationId: string, reason: string): Promise<string[]> {
-  const fields = `title,slides(objectId,${ELEMENTS},slideProperties/notesPage/pageElements/shape/${RUNS})`;
-  const params = { presentationId, fields };
-  const { title, slides } = await agent.read(Presentation, { method: 'slides.presentations.get', params, reason });
-  const texts = slides.map(({ objectId, pageElements, slideProperties }, index) => {
-    const notes = textIn(slideProperties).trim();
-    return `\n${lines(`## Slide ${index + 1} (id ${objectId})`, textIn(pageElements).trim(), notes && `Speaker notes: ${notes}`)}\n`;
-  });
-  return [`# ${title}\n`, ...texts];
-}
 
 const Choices = v.optional(v.object({ options: listOf(v.object({ value: v.optional(v.string(), 'Other') })) }));
 const Question = v.object({

@@ -1,0 +1,101 @@
+// The CSV that a new spreadsheet is made from. Google guesses an upload's separator, so it gets plain commas.
+import { quote } from '../../text/plain-text.ts';
+import { invalid } from '../tool.ts';
+import { cellName, widthOf } from './ranges.ts';
+
+export interface GivenTable {
+  readonly rows: readonly (readonly string[])[];
+  /** What the model should know about how it was read. */
+  readonly notes: readonly string[];
+}
+
+const SEPARATORS = ['\t', ';', ',', '|'];
+
+/** How many rows have the commonest width that is over one. */
+function commonestWidth(rows: GivenTable['rows']): { width: number; count: number } {
+  const counts = new Map<number, number>();
+  for (const { length } of rows) if (length > 1) counts.set(length, (counts.get(length) ?? 0) + 1);
+  const [width = 1, count = 0] = [...counts].toSorted((a, b) => b[1] - a[1])[0] ?? [];
+  return { width, count };
+}
+
+async function rowsIn(text: string, named?: string): Promise<string[][]> {
+  const { parse, CsvError } = await import('csv-parse/sync');
+  const options = { record_delimiter: '\n', relax_column_count: true, relax_quotes: true };
+  function fit(delimiter: string): number {
+    const rows = parse(text, { ...options, delimiter, to: 200, skip_records_with_error: true, skip_empty_lines: true });
+    const { count } = commonestWidth(rows);
+    // One semicolon in a column of sentences separates nothing.
+    return delimiter === ',' || count * 2 > rows.length || (count > 1 && count * 3 >= rows.length) ? count : -1;
+  }
+  const fits = SEPARATORS.map(fit);
+  const separator = named ?? SEPARATORS[fits.indexOf(Math.max(...fits))] ?? ',';
+  try {
+    // "a", "b" is a common way to type a row.
+    return parse(text, {
+      ...options,
+      delimiter: separator,
+      ltrim: separator !== '\t' && text.includes(`${separator} `),
+    });
+  } catch (error) {
+    if (!(error instanceof CsvError)) throw error;
+    const row = Number(error.records) + 1;
+    throw invalid(`content is not CSV: a quote in row ${row} is never closed. Inside quotes, write a quote as "".`);
+  }
+}
+
+const isMarkdownTable = (text: string): boolean => /^.*\|.*\n[ |:]*-[-|: ]*\|[-|: ]*(?:\n|$)/.test(text.trimStart());
+
+const markdownRows = (text: string): string[][] =>
+  text
+    .trim()
+    .split('\n')
+    .toSpliced(1, 1)
+    .map((line) =>
+      line
+        .trim()
+        .replace(/^\||(?<!\\)\|$/g, '')
+        .split(/(?<!\\)\|/),
+    )
+    .map((cells) => cells.map((cell) => cell.trim().replaceAll('\\|', '|')));
+
+function firstCell(rows: GivenTable['rows'], pattern: RegExp): string | undefined {
+  const row = rows.findIndex((cells) => cells.some((cell) => pattern.test(cell)));
+  const column = rows[row]?.findIndex((cell) => pattern.test(cell)) ?? 0;
+  return row < 0 ? undefined : `${quote(rows[row]?.[column] ?? '')} in ${cellName(undefined, column, row + 1)}`;
+}
+
+function notesOn(rows: GivenTable['rows']): string[] {
+  const filled = rows.map((cells) => cells.slice(0, cells.findLastIndex(Boolean) + 1));
+  const header = widthOf(filled.slice(0, filled.findIndex(({ length }) => length > 1) + 1));
+  const usual = Math.max(header, commonestWidth(rows).width);
+  const wide = filled.findIndex(({ length }) => length > usual);
+  const local = firstCell(rows, /^\D{0,2}(?:\d[\d. \u00a0\u202f']*,\d+|\d{1,2}[./-]\d{1,2}[./-]\d{2,4})\D{0,2}$/);
+  return [
+    wide >= 0 && `Row ${wide + 1} has more cells than the header. If a cell of it holds a comma, it needed quotes.`,
+    local && `Sheets reads a value such as ${local} by the user's locale. Check it, or use 1234.5 and 2030-01-31.`,
+  ].filter((note) => typeof note === 'string');
+}
+
+export async function parseTable(content: string): Promise<GivenTable> {
+  if (content.includes('\0')) throw invalid('content must be CSV as text, and this holds binary data or UTF-16.');
+  const plain = content.replace(/^\ufeff/, '').replace(/\r\n?/g, '\n');
+  const unfenced = /^\s*```\w*\n([^]*)\n```\s*$/.exec(plain)?.[1] ?? plain;
+  // Excel takes a first line such as sep=; for the separator.
+  const [line = '', named] = /^"?sep=(.)"?\n/i.exec(unfenced) ?? [];
+  const text = unfenced.slice(line.length);
+  const rows = isMarkdownTable(text) ? markdownRows(text) : await rowsIn(text, named);
+  return { rows, notes: notesOn(rows) };
+}
+
+export const asCsv = (rows: GivenTable['rows']): string =>
+  rows
+    .map(
+      (cells) =>
+        `${cells.map((cell) => (/[",;|\t\n]/.test(cell) ? `"${cell.replaceAll('"', '""')}"` : cell)).join()}\n`,
+    )
+    .join('');
+
+/** Codes that Google's import would turn into other numbers or dates: 02138, +4915112345, 17 digits, 12E3, 1-2. */
+export const isCode = (cell: string): boolean =>
+  /^(?:0\d+|\+\d[\d ()-]{6,}|\d{16,}|\d+E\d+|\d{1,2}[-/]\d{1,2})$/.test(cell);
