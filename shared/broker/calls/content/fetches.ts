@@ -1,16 +1,43 @@
-// What formulas, markup and Markdown would fetch, as parts of a survey.
+// What formulas, markup and Markdown would fetch, and whom a comment would notify, as parts of a survey.
 import { type Found, found, together } from '../survey.ts';
-import { importedFiles } from './formulas.ts';
-import { fetchedByMarkup } from './markup.ts';
+import { fetchingRows, fetchingTable, importedFiles } from './formulas.ts';
+import { fetchedByMarkup, isTooDense, RUNS_CODE } from './markup.ts';
 
 export const inFormula = (formula: string): Found => ({
   ...found('formula', formula),
   imports: importedFiles(formula),
 });
 
-export const inMarkup = (markup: string): Found => ({
-  findings: fetchedByMarkup(markup).map((detail) => ({ kind: 'url', detail })),
-});
+export function inMarkup(markup: string): Found {
+  if (!markup.includes('<')) return {};
+  if (isTooDense(markup)) return found('unchecked', 'Markup with too many escapes to read');
+  const urls = fetchedByMarkup(markup);
+  return together([
+    // Where the addresses cannot be told, all of it is shown, so that no part passes for a harmless one.
+    ...(urls ?? [markup]).map((url) => found('url', url)),
+    !urls && found('unchecked', 'Markup whose addresses cannot each be told'),
+    RUNS_CODE.test(markup) && found('unchecked', 'Markup with a script, or with entities of its own'),
+  ]);
+}
+
+export function inPaste(text: string, delimiter: string, isHtml: boolean): Found {
+  const inTable = isHtml ? [inMarkup(text), fetchingTable(text) && inFormula(text)] : [];
+  return together([...inTable, ...fetchingRows(text, delimiter).map(inFormula)]);
+}
+
+/** It looks back from each `@`, and never past the one before, so its time is linear. */
+const MENTION = /@(?<=(?<![\w.%+-])[@+]([^\s@<>(),;"]{1,100})@)([^\s@<>(),;"]*[^\s@<>(),;".:!?'])/g;
+
+/** More than a call may name. */
+const MOST_MENTIONS = 20_000;
+
+export function inMentions(text: string): Found {
+  const recipients = new Set<string>();
+  for (const [, name = '', domain = ''] of text.matchAll(MENTION)) {
+    if (recipients.add(`${name}@${domain}`).size > MOST_MENTIONS) break;
+  }
+  return { recipients: [...recipients] };
+}
 
 const PLAIN_PICTURE = /!\[[\w ,.'-]{0,200}\]\(([\w:/.?=%#~+-]{1,2000})\)/g;
 const MOST_PICTURES = 200;

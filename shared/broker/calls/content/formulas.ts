@@ -12,23 +12,29 @@ const SIGN = String.raw`[-+@](?! *[a-z]{1,40} +[a-z])`;
 const CELL_START = new RegExp(String.raw`=|^\s*${SIGN}`, 'i');
 const ROW_START = new RegExp(String.raw`=|(?:^|[,;|\t\r\n])[ "]*${SIGN}`, 'i');
 
-function asciiOf(code: number): number | undefined {
-  if (code > 0 && code < 0x80) return code;
+/** Zero for a character that counts as nothing. */
+function asciiOf(code: number): number {
+  if (code < 0x80) return code;
   if (code >= 0xff01 && code <= 0xff5e) return code - 0xfee0;
   const character = String.fromCharCode(code);
-  if (/[\p{Cf}\0]/u.test(character)) return undefined;
+  if (/\p{Cf}/u.test(character)) return 0;
   // The Turkish forms of I become the plain one when their case is changed.
   return (/\s/.test(character) ? ' ' : /[ıİ]/.test(character) ? 'I' : '?').charCodeAt(0);
 }
 
+/** What `asciiOf` has said so far, plus one. */
+const known = new Uint8Array(0x10000);
+
 /** Full-width letters and signs count as their plain forms, and invisible characters as nothing. */
 function plain(text: string, dropped = ''): string {
   if (!/[^\t\n\r -~]/.test(text) && !(dropped && text.includes(dropped))) return text;
-  const bytes = Buffer.alloc(text.length);
+  const bytes = Buffer.allocUnsafe(text.length);
+  const skipped = dropped.charCodeAt(0);
   let length = 0;
   for (let at = 0; at < text.length; at++) {
-    const code = asciiOf(text.charCodeAt(at));
-    if (code !== undefined && code !== dropped.charCodeAt(0)) bytes[length++] = code;
+    const given = text.charCodeAt(at);
+    const code = (known[given] ||= asciiOf(given) + 1) - 1;
+    if (code !== 0 && code !== skipped) bytes[length++] = code;
   }
   return bytes.toString('latin1', 0, length);
 }
@@ -91,15 +97,15 @@ export function fetchingTable(markup: string): boolean {
 }
 
 const MOST_IMPORTS = 20;
+const IMPORT_OF_FILE = new RegExp(
+  String.raw`(?!IMPORT(?:XML|DATA|HTML|FEED))${IMPORTS}(?:\s{0,9}\(\s{0,9}"([^"]{1,300})"\s{0,9}[,;])?`,
+  'gi',
+);
 
 /** The file of each IMPORTRANGE. It is undefined where the formula works it out, and for all after the first few. */
 export function importedFiles(formula: string): (string | undefined)[] {
-  const use = new RegExp(
-    String.raw`(?!IMPORT(?:XML|DATA|HTML|FEED))${IMPORTS}(?:\s{0,9}\(\s{0,9}"([^"]{1,300})"\s{0,9}[,;])?`,
-    'gi',
-  );
   const files: (string | undefined)[] = [];
-  for (const [, named] of plain(formula).matchAll(use)) {
+  for (const [, named] of plain(formula).matchAll(IMPORT_OF_FILE)) {
     if (files.length === MOST_IMPORTS) return [...files, undefined];
     files.push(named && fileIdOf(named));
   }

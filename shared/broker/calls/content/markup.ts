@@ -33,10 +33,14 @@ const ALWAYS = 'src|srcset|imagesrcset|srcdoc|lowsrc|dynsrc|background|poster';
 
 /** Attributes that fetch only on certain elements. On a link, `href` waits for a click. */
 const BESIDE: readonly (readonly [RegExp, string])[] = [
-  [/<(?:link|base|svg|image|use|math|\w+:(?!p\b)\w)/i, 'href'],
+  [/<(?:link|base|svg|image|use|math|\?xml-stylesheet|\w+:(?!p\b)\w)/i, 'href'],
+  [/<(?:set|animate)\b/i, 'from|to|values'],
   [/<(?:object|applet|param|embed)/i, 'data|codebase|archive|value'],
   [/http-equiv\s*=(?!\s*["']?(?:content-type|x-ua-compatible))/i, 'content'],
 ];
+
+/** What can make up an address as the markup is read. */
+export const RUNS_CODE = /<script|<!entity|[\s"'/]on(?:load|error|focus|toggle|begin|pageshow|animationstart)\s*=/i;
 
 export function countOf(text: string, character: string): number {
   let count = 0;
@@ -62,10 +66,8 @@ const STYLE = new RegExp(
 /** After `url(` or `@import`: an address that plainly ends. */
 const WHOLE = /^\s*(?:"[^\s"]+"|'[^\s']+'|[^\s"')]+\s*\))/;
 
-/** Where it cannot tell each address whole, it gives all of the markup, so that no part passes for a harmless one. */
-export function fetchedByMarkup(markup: string): string[] {
-  if (!markup.includes('<')) return [];
-  if (isTooDense(markup)) return ['Markup with too many escapes to read'];
+/** Undefined where it cannot tell each address whole. The markup must not be too dense. */
+export function fetchedByMarkup(markup: string): string[] | undefined {
   const names = [ALWAYS, ...BESIDE.filter(([element]) => element.test(markup)).map(([, more]) => more)].join('|');
   // The value is only looked ahead at, so that one attribute cannot hide another inside its quotes. A list of images
   // can begin with an attached one and go on to others, so only a single image is let off for being attached.
@@ -73,16 +75,16 @@ export function fetchedByMarkup(markup: string): string[] {
     String.raw`(?<=[\s"'/:])(?!(?:src|background)\s*=${ATTACHED})(${names})\s*=(?=\s*(?:"([^"]{0,${LONGEST}})|'([^']{0,${LONGEST}})|([^\s>]{0,${LONGEST}})))`,
     'gi',
   );
-  const found: string[] = /<script/i.test(markup) ? ['<script>'] : [];
+  const found: string[] = [];
   for (const [, name = '', ...forms] of markup.matchAll(attribute)) {
     const value = forms.join('');
     // Repeats count, so that the scan ends.
-    if (value.length === LONGEST || found.push(value.trim() || `${name}=`) > MOST) return [markup];
+    if (value.length === LONGEST || found.push(value.trim() || `${name}=`) > MOST) return undefined;
   }
   const decoded = withoutEscapes(withoutEntities(markup));
   for (const [start, rest = ''] of decoded.matchAll(STYLE)) {
     const isWhole = decoded === markup && !/^image-set/i.test(start) && WHOLE.test(rest);
-    if (!isWhole || found.push(start + rest) > MOST) return [markup];
+    if (!isWhole || found.push(start + rest) > MOST) return undefined;
   }
   return [...new Set(found)];
 }
