@@ -45,8 +45,6 @@ export interface FunctionSpec extends Route {
   readonly secrets: readonly SecretName[];
   /** Deployed only when `DIRECTORY_CUSTOMER_ID` is set. */
   readonly directory?: true;
-  /** It runs the agents' tools, which read other people's files in a thread. */
-  readonly readsFiles?: true;
   /** For `scheduler`: when it runs, in cron's form. */
   readonly schedule?: string;
 }
@@ -60,7 +58,7 @@ export const FUNCTIONS: readonly FunctionSpec[] = [
   { name: 'oauth-callback', methods: ['GET'], path: '/api/auth/callback', caller: 'browser', perMinute: 20, powers: ['store', 'query', 'delete'], secrets: [...COOKIE, 'GOOGLE_CLIENT_SECRET'] },
   { name: 'session-exchange', methods: ['POST'], path: '/api/auth/session/exchange', caller: 'code', perMinute: 10, powers: ['store', 'query', 'delete', 'provision', 'suspend'], secrets: [] },
   { name: 'token', methods: ['POST'], path: '/api/auth/token', caller: 'session', perMinute: 60, powers: ['store', 'mint', 'sign'], secrets: [] },
-  { name: 'call', access: 'calls', methods: ['POST'], path: '/api/call', otherPaths: ['/api/tool', '/api/tools'], caller: 'session', perMinute: 120, carriesContent: true, readsFiles: true, answerSeconds: 55, powers: ['store', 'mint', 'sign'], secrets: [] },
+  { name: 'call', access: 'calls', methods: ['POST'], path: '/api/call', otherPaths: ['/api/tool', '/api/tools'], caller: 'session', perMinute: 120, carriesContent: true, answerSeconds: 55, powers: ['store', 'mint', 'sign'], secrets: [] },
   { name: 'sessions-list', methods: ['GET'], path: '/api/admin/sessions', caller: 'session', perMinute: 30, powers: ['store', 'query'], secrets: [] },
   { name: 'sessions-revoke-all', methods: ['POST'], path: '/api/admin/sessions/revoke-all', caller: 'session', perMinute: 10, powers: ['store', 'query'], secrets: [] },
   { name: 'sessions-revoke', methods: ['DELETE'], path: '/api/admin/sessions/*', caller: 'session', perMinute: 30, powers: ['store', 'query'], secrets: [] },
@@ -78,7 +76,7 @@ export const FUNCTIONS: readonly FunctionSpec[] = [
   { name: 'console', methods: ['GET', 'POST'], path: '/admin', otherPaths: ['/admin/**'], caller: 'browser', perMinute: 120, powers: ['store', 'query', 'suspend'], secrets: COOKIE },
   { name: 'cli-package', methods: ['GET'], path: '/extrasuite-auth.tgz', caller: 'anyone', powers: [], secrets: [] },
 
-  { name: 'mcp', access: 'mcp', methods: ['POST'], path: '/mcp', caller: 'session', perMinute: 120, carriesContent: true, readsFiles: true, answerSeconds: 55, powers: ['store', 'mint', 'sign'], secrets: [] },
+  { name: 'mcp', access: 'mcp', methods: ['POST'], path: '/mcp', caller: 'session', perMinute: 120, carriesContent: true, answerSeconds: 55, powers: ['store', 'mint', 'sign'], secrets: [] },
   { name: 'mcp-consent', access: 'mcp', methods: ['GET', 'POST'], path: '/oauth/authorize', caller: 'browser', perMinute: 20, powers: ['store'], secrets: COOKIE },
   { name: 'mcp-oauth', access: 'mcp', methods: ['GET', 'POST'], path: '/oauth/*', otherPaths: ['/.well-known/oauth-authorization-server', '/.well-known/oauth-protected-resource', '/.well-known/oauth-protected-resource/mcp'], caller: 'code', perMinute: 30, powers: ['store', 'query', 'provision', 'suspend'], secrets: [] },
 
@@ -121,15 +119,25 @@ export function entryPoint(spec: FunctionSpec): string {
   return spec.name.replace(/-(.)/g, (_, letter: string) => letter.toUpperCase());
 }
 
-/** The bundle of the thread that reads files. */
-export const READER_FILE = 'reader.js';
+interface ThreadSpec {
+  /** It holds worker.ts, where the thread starts, and worker-file.ts, which the build points at the bundle. */
+  readonly folder: string;
+  /** The bundle's name. */
+  readonly file: string;
+  readonly functions: readonly string[];
+}
+
+/** The worker threads that functions start. */
+export const THREADS: readonly ThreadSpec[] = [
+  { folder: 'shared/tools/readers', file: 'reader.js', functions: ['call', 'mcp'] },
+];
 
 /** What the build leaves in a function's folder. */
-export const builtFiles = ({ readsFiles }: FunctionSpec): string[] => [
+export const builtFiles = ({ name }: FunctionSpec): string[] => [
   'index.js',
   'package.json',
   'package-lock.json',
-  ...(readsFiles ? [READER_FILE] : []),
+  ...THREADS.filter(({ functions }) => functions.includes(name)).map(({ file }) => file),
 ];
 
 /** The id of the service account that a function runs as. */

@@ -5,9 +5,9 @@ import { entryPoint, functionNamed, FUNCTIONS, type FunctionSpec, RATE_LIMITED }
 import { functionFolder, inProject, ROOT } from '../paths.ts';
 import { FRAMEWORK, functionPackage } from './function-package.ts';
 import { unlessFresh, writeWhole } from './output.ts';
-import { buildReader, readerBeside } from './reader.ts';
 import { restOnly } from './rest-only.ts';
 import { buildTarball } from './tarball.ts';
+import { buildThreads, threadsBeside } from './threads.ts';
 
 const SOURCES = ['functions', 'shared'];
 
@@ -50,11 +50,11 @@ async function bundle(specs: readonly FunctionSpec[], define: Record<string, str
     minifySyntax: true,
     // A bundle names its modules by their paths, which must not depend on where a linked node_modules really is.
     preserveSymlinks: true,
-    plugins: [entries, readerBeside, restOnly],
+    plugins: [entries, threadsBeside, restOnly],
     write: false,
   });
   for (const { path, contents } of outputFiles) writeWhole(path, contents);
-  await buildReader(specs);
+  await buildThreads(specs);
   for (const { name } of specs) {
     for (const [file, content] of Object.entries(functionPackage(name))) {
       writeWhole(join(functionFolder(name), file), `${JSON.stringify(content, null, 2)}\n`);

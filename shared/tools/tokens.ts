@@ -15,7 +15,7 @@ function beyondAscii(code: number): number {
   if (code >= 0x3040 && code <= 0x30ff) return 1.5;
   // Half of a pair.
   if (code >= 0xd800 && code <= 0xdfff) return 2;
-  return (code >= 0x4e00 && code <= 0x9fff) || (code >= 0xac00 && code <= 0xd7a3) ? 2.5 : 3;
+  return (code >= 0x4e00 && code <= 0x9fff) || (code >= 0xac00 && code <= 0xd7a3) ? 2.6 : 3;
 }
 
 function costOf(code: number, before: number, after: number): number {
@@ -24,8 +24,8 @@ function costOf(code: number, before: number, after: number): number {
   // A space joins the word that follows it. Some tokenizers take digits one at a time.
   if (kind === 'space') return KINDS[after] === undefined || KINDS[after] === 'sign' ? 1 : last === 'space' ? 0.3 : 0;
   if (kind === 'sign' || kind === 'capital' || !last || last === 'sign' || last === 'space') return 1;
-  // Ids and base64 are cut finer than words, and have more consonants in a row.
-  return last === 'capital' || (kind === 'consonant' && last === 'consonant') ? 0.7 : 0.3;
+  // Ids and base64 are cut finer than words, in which vowels and consonants mostly take turns.
+  return last === 'capital' || kind === last ? 0.75 : 0.3;
 }
 
 /** How much of `text` fits into `most` tokens, and what that part costs. */

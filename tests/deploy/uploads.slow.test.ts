@@ -4,7 +4,7 @@ import { cpSync, readdirSync, readFileSync, renameSync } from 'node:fs';
 import { delimiter, dirname, join } from 'node:path';
 import { after, before, describe, test } from 'node:test';
 import { promisify } from 'node:util';
-import { FUNCTIONS } from '../../functions/manifest.ts';
+import { FUNCTIONS, THREADS } from '../../functions/manifest.ts';
 import { buildFunctions } from '../../scripts/build/functions.ts';
 import { pathsOf, servesPath } from '../../shared/http/messages.ts';
 import { end } from '../../scripts/local/children.ts';
@@ -59,15 +59,11 @@ describe("each function's upload", () => {
     );
     for (const { name } of FUNCTIONS) {
       const files = readdirSync(project.upload(name)).sort();
-      const reader = ['call', 'mcp'].includes(name) ? ['reader.js'] : [];
-      assert.deepEqual(files, [
-        '.gcloudignore',
-        'index.js',
-        'package-lock.json',
-        'package.json',
-        'policy.json',
-        ...reader,
-      ]);
+      const threads = THREADS.filter(({ functions }) => functions.includes(name)).map(({ file }) => file);
+      assert.deepEqual(
+        files,
+        ['.gcloudignore', 'index.js', 'package-lock.json', 'package.json', 'policy.json', ...threads].sort(),
+      );
       const content = files.map((file) => readFileSync(join(project.upload(name), file), 'utf8')).join('');
       for (const text of [...NOT_FOR_UPLOAD, ...Object.values(secretsIn(project.cloud))]) {
         assert.ok(!content.includes(text), `${name} holds ${text}`);

@@ -16,8 +16,7 @@ const tooLarge = (most: string): TextReading => unreadable(`It is too large to r
 
 export async function htmlToText(html: string): Promise<TextReading> {
   if (html.length > MAX_FILE_BYTES) return tooLarge('10 MiB');
-  const { readers } = await import('./pool.ts');
-  return readers.read({ html }, html.length > LIGHT_BYTES ? 'heavy' : 'light');
+  return (await import('./pool.ts')).readInThread({ html }, html.length > LIGHT_BYTES ? 'heavy' : 'light');
 }
 
 /** Whatever the file holds, this resolves. */
@@ -29,6 +28,5 @@ export async function readBytes({ bytes, name, mimeType }: GivenFile): Promise<R
   if (bytes.length > MAX_FILE_BYTES) return tooLarge('10 MiB');
   const file = { bytes, name, mimeType };
   const isLight = bytes.length <= LIGHT_BYTES && ['text', 'html'].includes(formatOf(file));
-  const { readers } = await import('./pool.ts');
-  return readers.read(file, isLight ? 'light' : 'heavy');
+  return (await import('./pool.ts')).readInThread(file, isLight ? 'light' : 'heavy');
 }

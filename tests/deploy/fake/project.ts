@@ -3,7 +3,7 @@ import assert from 'node:assert/strict';
 import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { FUNCTIONS } from '../../../functions/manifest.ts';
+import { builtFiles, FUNCTIONS } from '../../../functions/manifest.ts';
 import { runDeploy } from '../../../scripts/deploy/command.ts';
 import { tool } from '../../support/needs.ts';
 import { EASY_GOING, startCloud } from './cloud.ts';
@@ -45,8 +45,7 @@ function smallBundles() {
   process.on('exit', () => rmSync(smallBuild, { recursive: true, force: true }));
   for (const { name } of FUNCTIONS) {
     mkdirSync(join(smallBuild, name));
-    for (const file of ['index.js', 'package.json', 'package-lock.json', 'reader.js'])
-      writeFileSync(join(smallBuild, name, file), '{}');
+    for (const file of builtFiles({ name })) writeFileSync(join(smallBuild, name, file), '{}');
   }
   return smallBuild;
 }
