@@ -90,9 +90,12 @@ export async function startStandIn(port: number, registration: Registration): Pr
     calls: log.entries,
     faults: faultsFrom([]),
     control(given) {
-      const { directory, files, messages, events, timeZones, ...knobs } = v.parse(Knobs, given);
+      const { directory, files, messages, events, timeZones, calendarNames, labels, signatures, ...knobs } = v.parse(
+        Knobs,
+        given,
+      );
       if (directory) world.directory.replace(directory);
-      addTo(company, { ...knobs, files, messages, events, timeZones });
+      addTo(company, { files, messages, events, timeZones, calendarNames, labels, signatures });
       mcp.control(knobs);
       Object.assign(world.knobs, knobs);
       if (knobs.faults) standIn.faults = faultsFrom(knobs.faults);

@@ -116,7 +116,14 @@ export function calendarMethods(company: Company): Handlers<'calendar'> {
 
   function save(call: Call, fields: unknown): object {
     const calendar = open(call);
-    const event = calendar.put(read(EventFields, fields));
+    const given = read(EventFields, fields);
+    const before = calendar.events.get(given.id ?? '')?.attendees ?? [];
+    const event = calendar.put(given);
+    // A guest who is removed loses their copy.
+    for (const { email } of before.filter((one) => !same(one.email, event.organizer.email))) {
+      const { events } = company.calendarOf(email);
+      if (events !== calendar.events && events.get(event.id) === event) events.delete(event.id);
+    }
     for (const { email } of event.attendees ?? []) {
       const { events } = company.calendarOf(email);
       if (!events.has(event.id)) events.set(event.id, event);

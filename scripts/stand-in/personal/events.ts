@@ -102,7 +102,7 @@ export class Calendar {
       const id = `${event.id}_${date ? stamp.slice(0, 8) : stamp}`;
       const start = moment(time);
       return (
-        this.events.get(id) ?? {
+        (event.status !== 'cancelled' && this.events.get(id)) || {
           ...rest,
           id,
           recurringEventId: event.id,
@@ -132,6 +132,7 @@ export class Calendar {
 
   find(id: string): Event | undefined {
     const series = this.events.get(id.replace(/_[\dTZ]+$/, ''));
-    return this.events.get(id) ?? (series && this.instancesOf(series).find((one) => one.id === id));
+    const instance = series?.id === id ? undefined : series && this.instancesOf(series).find((one) => one.id === id);
+    return instance ?? this.events.get(id);
   }
 }

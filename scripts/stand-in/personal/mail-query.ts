@@ -1,7 +1,7 @@
 // Gmail's search: words, "phrases", -not, OR, (all), {any}, and the operators. Words match anywhere in a word.
 import { decodeWords, type Email } from 'postal-mime';
 import { invalid } from '../workspace/refusal.ts';
-import { type Mailbox, type Message, textOf } from './mailbox.ts';
+import { type Mailbox, type Message, SYSTEM_LABELS, textOf } from './mailbox.ts';
 
 const DAYS: Readonly<Record<string, number>> = { h: 1 / 24, d: 1, m: 30, y: 365 };
 
@@ -24,7 +24,11 @@ interface Candidate {
 
 type Test = (candidate: Candidate) => boolean;
 
-function holds(operator: string, value: string, { message: { time, raw }, email, labels }: Candidate): boolean {
+function holds(
+  operator: string,
+  value: string,
+  { message: { time, raw, labelIds }, email, labels }: Candidate,
+): boolean {
   const header = (...names: string[]): string =>
     decodeWords(email.headers.flatMap(({ key, value }) => (names.includes(key) ? [value] : [])).join('\n'));
   const has = (text: string): boolean => text.toLowerCase().includes(value);
@@ -46,12 +50,15 @@ function holds(operator: string, value: string, { message: { time, raw }, email,
     case 'is':
     case 'in':
     case 'label':
+      if (value === 'archive') return !['INBOX', 'SPAM', 'TRASH', 'DRAFT'].some((id) => labelIds.includes(id));
       if (value === 'read') return !labels.includes('unread');
       return value === 'anywhere' || labels.includes(dashed(value.replace(/^drafts$/, 'draft')));
     case 'category':
       if (value !== 'primary') return labels.includes(`category_${value}`);
       return !labels.some((label) => /^category_(?!personal)/.test(label));
     case 'has':
+      if (value.endsWith('userlabels'))
+        return labelIds.every((id) => SYSTEM_LABELS.includes(id)) === (value === 'nouserlabels');
       return value === 'attachment' && email.attachments.length > 0;
     case 'filename':
       return has(filenames);

@@ -65,6 +65,10 @@ const Update = v.object({
 function newTimes(calendar: Calendar, event: Event, zone: string, input: v.InferOutput<typeof Update>): object {
   const { startTime, endTime, allDay } = input;
   if (allDay !== undefined && !(startTime && endTime)) invalid('Invalid argument: allDay needs startTime and endTime.');
+  if (input.timeZone && !startTime && !endTime && event.start.dateTime) {
+    const inNewZone = (moment: Event['start']): object => momentOf(inZone(calendar.timeOf(moment), zone), zone, false);
+    return { start: inNewZone(event.start), end: inNewZone(event.end) };
+  }
   const length = calendar.timeOf(event.end) - calendar.timeOf(event.start);
   const end = endTime || (startTime && inZone(timeIn(zone, startTime) + length, zone));
   return {

@@ -1,5 +1,5 @@
 // Drive's tools that give a file's content.
-import { exported, textOf } from '../../drive/conversion.ts';
+import { exported } from '../../drive/conversion.ts';
 import { type DriveFile, isGoogleType, type Remark, TYPES } from '../../drive/drive.ts';
 import { linkOf } from '../../drive/links.ts';
 import type { Media } from '../../workspace/call.ts';
@@ -7,14 +7,7 @@ import { notFound } from '../../workspace/refusal.ts';
 import { Blocks, Flag, giving, Required, Text, tool, type Tools } from '../tool.ts';
 import { CONTENT_SCOPES as scopes } from './file-view.ts';
 import { opened, readOf } from './reach.ts';
-
-const EDITED = [TYPES.document, TYPES.spreadsheet, TYPES.presentation];
-
-/** Nothing, if Google has no text for such a file. */
-async function readableText(file: DriveFile): Promise<string | undefined> {
-  if (file.mimeType === TYPES.document) return exported(file, 'text/markdown').bytes.toString();
-  return textOf(file) || undefined;
-}
+import { EDITED, readableText } from './text.ts';
 
 const postOf = ({ id, author, fields, modifiedTime }: Remark): object => ({
   postId: id,

@@ -1,11 +1,11 @@
 // A file as Drive's tools give it.
 import * as v from 'valibot';
-import { textOf } from '../../drive/conversion.ts';
 import { type DriveFile, TYPES } from '../../drive/drive.ts';
 import { linkOf } from '../../drive/links.ts';
 import { invalid } from '../../workspace/refusal.ts';
 import { Flag, type ToolCall } from '../tool.ts';
 import { audienceOf, holderOf, ownerOf } from './reach.ts';
+import { plainText } from './text.ts';
 
 export const CONTENT_SCOPES = 'drive drive.file drive.readonly';
 
@@ -31,7 +31,10 @@ export function externalityOf(call: ToolCall, file: DriveFile): string {
   return call.isOutside(holder) ? 'OWNED_EXTERNALLY' : 'NOT_EXTERNAL';
 }
 
-export function fileViewer(call: ToolCall, options: v.InferOutput<typeof ViewOptions>): (file: DriveFile) => object {
+export function fileViewer(
+  call: ToolCall,
+  options: v.InferOutput<typeof ViewOptions>,
+): (file: DriveFile) => Promise<object> {
   const { excludeContentSnippets, snippetVerbosity = 'UNSPECIFIED' } = options;
   if (excludeContentSnippets && snippetVerbosity !== 'UNSPECIFIED') {
     invalid('Invalid argument: excludeContentSnippets cannot go with snippetVerbosity.');
@@ -39,7 +42,7 @@ export function fileViewer(call: ToolCall, options: v.InferOutput<typeof ViewOpt
   const { drive } = call.company;
   const withSnippets =
     !excludeContentSnippets && CONTENT_SCOPES.split(' ').some((scope) => call.scopes.includes(scope));
-  return (file) => {
+  return async (file) => {
     const { id, mimeType, description, createdTime, modifiedTime, trashed, starred, bytes, shortcutTo } = file;
     const canEdit = drive.allows(call.caller, file, 'writer');
     const canAddChildren = canEdit && mimeType === TYPES.folder;
@@ -59,7 +62,8 @@ export function fileViewer(call: ToolCall, options: v.InferOutput<typeof ViewOpt
         targetFileId: shortcutTo,
         targetMimeType: drive.files.get(shortcutTo)?.mimeType,
       },
-      contentSnippet: withSnippets && textOf(file).slice(0, SNIPPET_LENGTHS[snippetVerbosity]).trim().toWellFormed(),
+      contentSnippet:
+        withSnippets && (await plainText(file)).slice(0, SNIPPET_LENGTHS[snippetVerbosity]).trim().toWellFormed(),
       externalityState: options.includeExternalityState && externalityOf(call, file),
       ...(options.includeRichMetadata && { ownerName: ownerOf(file), visibility: visibilityOf(call, file) }),
     };

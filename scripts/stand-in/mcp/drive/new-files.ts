@@ -1,10 +1,12 @@
 // Drive's tools that make a file.
 import * as v from 'valibot';
 import { isGoogleType, TYPES } from '../../drive/drive.ts';
+import type { Media } from '../../workspace/call.ts';
 import { invalid, notFound } from '../../workspace/refusal.ts';
 import { bytesOf, Flag, type Plan, Required, sparse, Text, tool, type ToolCall, type Tools } from '../tool.ts';
 import { fileViewer } from './file-view.ts';
 import { opened, readOf, writeTo } from './reach.ts';
+import { textIn } from './text.ts';
 
 const scopes = 'drive drive.appdata drive.file';
 
@@ -30,7 +32,7 @@ function making(
     reach: mayAdd ? writeTo(call, folder, `Create **${title}** in`) : undefined,
     async run() {
       const file = drive.files.get(String((await send()).id)) ?? notFound();
-      return sparse(fileViewer(call, { excludeContentSnippets: true })(file));
+      return sparse(await fileViewer(call, { excludeContentSnippets: true })(file));
     },
   };
 }
@@ -43,6 +45,13 @@ function contentOf({ base64Content, content, textContent }: v.InferOutput<typeof
   return encoded ? bytesOf(encoded, 'base64Content') : textContent ? Buffer.from(textContent) : undefined;
 }
 
+/** The stand-in's editors take only text, so an Office file keeps its words and loses its form. */
+async function forConversion(media: Media, title: string): Promise<Media> {
+  if (media.type.startsWith('text/')) return media;
+  const text = (await textIn(media, title)) ?? invalid('Invalid argument: the content cannot be converted.');
+  return { type: 'text/markdown', bytes: Buffer.from(text) };
+}
+
 export const NEW_FILE_TOOLS: Tools = {
   create_file: tool(
     { about: 'Makes a file. Content becomes a Google file, unless that is switched off.', scopes },
@@ -51,7 +60,7 @@ export const NEW_FILE_TOOLS: Tools = {
       ...{ title: Required, parentId: Text, pregeneratedId: Text, contentMimeType: Text, mimeType: Text },
       ...{ disableConversionToGoogleType: Flag, inheritedPermissionsDisabled: Flag },
     },
-    (input, call) => {
+    async (input, call) => {
       const { title, parentId, pregeneratedId, disableConversionToGoogleType: keepsType } = input;
       const [bytes, type] = [contentOf(input), input.contentMimeType || input.mimeType];
       if (bytes && !type) invalid('Invalid argument: contentMimeType is required with content.');
@@ -71,7 +80,9 @@ export const NEW_FILE_TOOLS: Tools = {
         mimeType,
         parents: parentId ? [parentId] : undefined,
       };
-      const request = { params: { supportsAllDrives: true }, body, media: bytes && { type: type ?? given, bytes } };
+      const media =
+        bytes && (mimeType === given ? { type: given, bytes } : await forConversion({ type: given, bytes }, title));
+      const request = { params: { supportsAllDrives: true }, body, media };
       return making(call, title, parentId, () => call.rest('drive.files.create', request));
     },
   ),

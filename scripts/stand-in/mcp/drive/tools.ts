@@ -28,14 +28,14 @@ function ordered(files: DriveFile[], orderBy: string | undefined): DriveFile[] {
 }
 
 /** Files are hidden after the page is cut, which is why a page can be short or empty. */
-function listing(
+async function listing(
   call: ToolCall,
   page: Page<DriveFile>,
   options: v.InferOutput<typeof ViewOptions>,
   preview: string,
-): Plan {
+): Promise<Plan> {
   const files = page.items.filter((file) => isDownloadable(call, file));
-  const result = { files: files.map(fileViewer(call, options)), nextPageToken: page.nextPageToken };
+  const result = { files: await Promise.all(files.map(fileViewer(call, options))), nextPageToken: page.nextPageToken };
   return giving(result, { parties: files.map((file) => holderOf(call, file)), preview });
 }
 
@@ -69,9 +69,9 @@ export const DRIVE_TOOLS: Tools = {
   get_file_metadata: tool(
     { about: 'Describes a file, with some of its content unless that is switched off.', scopes },
     { ...ViewOptions.entries, fileId: Required },
-    (input, call) => {
+    async (input, call) => {
       const file = opened(call, input.fileId, 'metadata');
-      return giving(fileViewer(call, input)(file), readOf(call, file));
+      return giving(await fileViewer(call, input)(file), readOf(call, file));
     },
   ),
   get_file_permissions: tool({ about: "Lists a file's members.", scopes }, { fileId: Required }, ({ fileId }, call) => {

@@ -90,6 +90,7 @@ export async function messageView(call: ToolCall, message: Message, format: Form
     id: message.id,
     ...(await commonView(call, message, format)),
     addressDisplayNames: named.map(({ name, address }) => ({ emailAddress: address, displayName: name })),
+    sizeEstimate: message.raw.length,
     internalDate: `${message.time}`,
     viewUrl: viewUrl(call, `all/${message.id}`),
     attachmentIds: attachments.map(({ id }) => id),
