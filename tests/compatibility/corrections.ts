@@ -7,5 +7,14 @@
  * the release would have sent them.
  */
 export const CORRECTIONS = {
-  '0.2.0': [],
+  '0.2.0': [
+    {
+      why: 'An append is anchored below the last row, so that Google does not start it at a later column',
+      steps: /^write_cells as new rows$/,
+      undo: (requests) =>
+        requests
+          .filter(({ method }) => !/^sheets\.spreadsheets\.(?:values\.)?get$/.test(method))
+          .map((request) => ({ ...request, path: request.path.replace(/'(.*)'!A2:append$/, '$1:append') })),
+    },
+  ],
 };

@@ -103,10 +103,10 @@ describe('the file tools', () => {
 
   it('gives a long document in pages, without the bytes of its pictures', async () => {
     const words = 'Grüße😀'.repeat(20_000);
-    await add({ id: 'book', text: `${words} <data:image/png;base64,${'A'.repeat(300_000)}> End` });
+    await add({ id: 'book', text: `${words} ![](data:image/png;base64,${'A'.repeat(300_000)}) End` });
     const found = await pages(session, 'read_file', { file: link('document', 'book') });
     assert.ok(found.length >= 3);
-    assert.equal(found.join('').trim(), `${words} <data:image/png;base64,> End`);
+    assert.equal(found.join('').trim(), `${words} ![](data:image/png;base64,) End`);
     assert.match(
       await fails(session, 'read_file', { file: link('document', 'book'), page: 'next' }),
       /Leave it out at first/,

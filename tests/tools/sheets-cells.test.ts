@@ -40,7 +40,8 @@ for (const UPSTREAM of UPSTREAMS) {
         ['', 'Tea'],
       ]);
       await append(indented, 'Sheet1', ['', 'Milk']);
-      assert.equal(await read(indented), ',Item\n,Tea\n,Milk');
+      await append(indented, 'Sheet1', ['Soup']);
+      assert.equal(await read(indented), ',Item\n,Tea\n,Milk\n,Soup');
     });
 
     it('overwrites nothing below the table that it appends to', async () => {

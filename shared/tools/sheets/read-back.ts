@@ -12,11 +12,13 @@ const MOST_SHOWN_CHARACTERS = 2000;
 const MOST_NAMED = 10;
 const MOST_READ_ROWS = 2000;
 
+const DAY_OF_MONTH = /^\s*(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*[ ./-]*\d/i;
+
 /** Text that Sheets may take for something else than it says: 02138 for 2138, 1-2 for a date, +1 555 for a formula. */
 export function mayBeMisread(cell: Rows[number][number]): cell is string {
   if (typeof cell !== 'string' || /^['=]/.test(cell)) return false;
   const isPlainNumber = /^-?(?:0|[1-9]\d{0,14})(?:\.\d{0,5}[1-9])?$/.test(cell);
-  return !isPlainNumber && /\d|^[+-]./.test(cell);
+  return !isPlainNumber && (/^\s*(?:[+-].|[(.\p{Sc} ]*\d)/u.test(cell) || DAY_OF_MONTH.test(cell));
 }
 
 /** `pick` gives a line for each cell that is worth one. */
