@@ -16,6 +16,16 @@ const File = v.object({
   capabilities: v.optional(v.object({ canEdit: v.optional(v.boolean()) }), {}),
 });
 
+const maybeText = v.optional(v.string());
+const Members = v.object({
+  permissions: v.optional(
+    v.array(
+      v.object({ type: maybeText, emailAddress: maybeText, domain: maybeText, deleted: v.optional(v.boolean()) }),
+    ),
+    [],
+  ),
+});
+
 // prettier-ignore
 const readsOf = (id: string): Read[] => [
   { api: 'Sheets', reads: 'spreadsheet', method: 'sheets.spreadsheets.get', command: 'sheet.pull', params: { spreadsheetId: id, fields: 'spreadsheetId' } },
@@ -74,15 +84,23 @@ async function probeMembers(google: Google, fileId: string, canEdit: boolean | u
     fileId,
     supportsAllDrives: 'true',
     includePermissionsForView: 'published',
-    fields: 'permissions/type',
+    fields: 'permissions(type,emailAddress,domain,deleted)',
   };
   const result = await google({ method: 'drive.permissions.list', command: 'drive.ls', params });
   const topic = "A file's members";
   if ('refusal' in result) return refusalFinding(topic, result.refusal);
   const role = canEdit === undefined ? '' : canEdit ? ' as an editor' : ' as a reader';
   if (result.status < 300) {
-    const text = `an agent account can list them${role}`;
-    return { outcome: 'ok', text: `${topic}: ${text}`, fact: [topic, text] };
+    const { permissions } = v.parse(Members, result.json ?? {});
+    const isNamed = permissions.every(
+      ({ type, emailAddress, domain, deleted }) =>
+        deleted || type === 'anyone' || (type === 'domain' ? domain : emailAddress),
+    );
+    const text = `an agent account can list them${role}, ${isNamed ? 'with their addresses' : 'but not every address is given'}`;
+    const meaning = isNamed
+      ? ''
+      : '. An unnamed member counts as outside, so every checked write to the file needs approval.';
+    return { outcome: isNamed ? 'ok' : 'failed', text: `${topic}: ${text}${meaning}`, fact: [topic, text] };
   }
   const text = `an agent account cannot list them${role} (${refusalOf(result.status, result.json)})`;
   const meaning =

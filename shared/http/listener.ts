@@ -52,7 +52,9 @@ export function listener(
   }
 
   return async (request, response) => {
-    const [started, share] = [performance.now(), memory.share()];
+    const started = performance.now();
+    const known: RequestFacts['known'] = {};
+    const share = memory.share(() => known.caller?.email ?? '');
     const header = (name: string): string | undefined => request.headers[name]?.toString();
     const facts: RequestFacts = {
       address: clientAddress(
@@ -60,7 +62,7 @@ export function listener(
         request.socket.remoteAddress,
         instance.settings.TRUSTED_PROXY_HOPS,
       ),
-      known: {},
+      known,
       log: createLog(instance, header),
       timeLeft: () => answerLimit - LAST_STEP - (performance.now() - started),
       reserve: share.growBy,

@@ -183,6 +183,18 @@ describe('the older protocols, under a policy and an allowlist', () => {
     assert.equal((await delegated(await delegationCode('script.projects'))).status, 200);
   });
 
+  test("a denied request's row has the scopes that were asked for", async () => {
+    const session = await broker.signIn();
+    const { email } = session;
+    refused(await delegated(await delegationCode('script.projects,tasks', email)), 403, 'access_denied');
+    refused(await pseudo(session, 'gmail.compose'), 403, 'access_denied');
+    const rows = await broker.docs('access_logs', { email, outcome: 'denied' });
+    assert.deepEqual(
+      rows.map(({ scopes }) => scopes).sort(),
+      [['gmail.compose'], ['script.projects', 'tasks']].map((scopes) => scopes.map(scopeUrl)),
+    );
+  });
+
   test('with no session to approve, ask refuses and says to upgrade', async () => {
     for (const answer of [await v1(await broker.code()), await delegated(await delegationCode('calendar'))])
       refused(answer, 403, 'access_denied', /Upgrade/);

@@ -206,9 +206,29 @@ describe('large calls', () => {
     await eventually(() => made(session, draft));
   });
 
+  test('one person cannot hold the memory with bodies that never arrive, from however many sessions', async () => {
+    const { email } = await broker.signIn();
+    const stalled = [];
+    for (const mib of [12, 12, 8]) stalled.push(await announce(await broker.signIn(email), mib * MIB));
+    for (const { request } of stalled) request.write('{');
+    const other = await broker.signIn();
+    await made(other, upload({}, 'application/pdf', Buffer.alloc(MIB / 4)));
+    await made(other, upload({}, 'application/pdf', Buffer.alloc(8 * MIB)));
+    for (const { request } of stalled) request.destroy();
+    await Promise.all(stalled.map(({ status }) => status));
+  });
+
+  test('a modest call has room, though others have taken all that large calls may', async () => {
+    const stalled = [];
+    for (const mib of [12, 12, 8]) stalled.push(await announce(await broker.signIn(), mib * MIB));
+    await made(await broker.signIn(), upload({}, 'application/pdf', Buffer.alloc(MIB)));
+    for (const { request } of stalled) request.destroy();
+    await Promise.all(stalled.map(({ status }) => status));
+  });
+
   test('of many large bodies at once, those that do not fit get a quick 503, and a small call passes', async () => {
     const session = await broker.signIn();
-    const all = await Promise.all(Array.from({ length: 6 }, () => announce(session, 11 * MIB)));
+    const all = await Promise.all(Array.from({ length: 6 }, async () => announce(await broker.signIn(), 11 * MIB)));
     const statuses = [];
     await new Promise((resolve) =>
       all.forEach(({ status }) => status.then((code) => statuses.push(code) === 4 && resolve())),

@@ -222,6 +222,12 @@ describe('npm run verify --file', () => {
         assert.doesNotMatch(JSON.stringify(facts), /Salaries/);
       });
 
+      test("tells whether Google gives the members' addresses", async () => {
+        assert.match((await run()).facts["A file's members"], /with their addresses/);
+        broker.google.control({ files: [{ ...SHEET, permissions: [{ type: 'user', role: 'writer' }] }] });
+        assert.match((await run()).failures.join(), /not every address.*needs approval/);
+      });
+
       test("fails for a file that is not shared, and for a 404 from the file's own API", async () => {
         broker.google.control({ files: [{ id: 'private', membersOnly: true, permissions: [] }] });
         assert.match((await run({ fileId: 'private' })).failures[0], /^Drive: .*404.*Share the file/);

@@ -6,7 +6,7 @@ import { type Fault, isRefusal, Refusal } from '../../protocol/errors.ts';
 import { commandsTouchedBy, PSEUDO_SCOPES, V1_SCOPES } from '../../protocol/legacy.ts';
 import { plainText, quote } from '../../text/plain-text.ts';
 import { checkReasonLength, type PseudoScopeRequest } from '../../protocol/requests.ts';
-import { shortScope } from '../../protocol/scopes.ts';
+import { scopeUrl, shortScope } from '../../protocol/scopes.ts';
 import { codes, type Delegation } from '../../store/sign-ins.ts';
 import { type User, users } from '../../store/users.ts';
 import type { RequestBroker } from '../broker.ts';
@@ -33,7 +33,9 @@ function olderAccess(
 ): AccessRequest {
   const touched = scopes.map(commandsTouchedBy);
   const countsAs = touched.some((commands) => commands.length === 0) ? [] : [...new Set(touched.flat())];
-  return tokenAccess({ type, reason, context, unknown: {} }, { kind, scopes: [scopes] }, countsAs);
+  const request = tokenAccess({ type, reason, context, unknown: {} }, { kind, scopes: [scopes] }, countsAs);
+  // These protocols ask for scopes and name no command, so a denial would otherwise not say what was denied.
+  return { ...request, record: { ...request.record, scopes: scopes.map(scopeUrl) } };
 }
 
 /** Keeps the broker's own explanation for the log. */

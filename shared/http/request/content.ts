@@ -8,6 +8,10 @@ import { decodeJson, readBody } from './body.ts';
 const MIB = 2 ** 20;
 const BUDGET = 128 * MIB;
 
+/** One call can take the whole budget. So there is this much more, for people who hold no more than a modest part. */
+const SPARE = 32 * MIB;
+const MODEST = 16 * MIB;
+
 /** So little that every request may take it at once, and a small call never waits for a large one. */
 const FREE = MIB / 4;
 
@@ -18,33 +22,46 @@ const PER_MEMBER = 32;
 const PER_ITEM = 12;
 
 export interface MemoryShare {
-  /** Throws a refusal if the instance cannot spare this much in all. */
+  /** Each throws a refusal if the instance cannot spare this much in all. */
   growTo(bytes: number): void;
   readonly growBy: (bytes: number) => void;
+  /** For a body that has yet to arrive, which its sender can keep from ever arriving. */
+  expect(bytes: number): void;
   release(): void;
 }
 
+const busy = (whose: string): Refusal =>
+  unavailable(`The broker is busy with other large calls${whose}. Nothing was done. Try again.`, undefined, 1);
+
 export class ContentMemory {
   #used = 0;
+  readonly #usedBy = new Map<string, number>();
 
-  share(): MemoryShare {
+  /** `person` is first asked once the request has been authenticated. */
+  share(person: () => string): MemoryShare {
     let held = 0;
-    const growTo = (bytes: number): void => {
-      if (bytes <= Math.max(held, FREE)) return;
-      if (bytes > BUDGET) throw new Refusal('request_too_large', 'The body has too many values. Send it in parts.');
-      if (this.#used - held + bytes > BUDGET) {
-        throw unavailable('The broker is busy with other large calls. Nothing was done. Try again.', undefined, 1);
-      }
+    let holder: string | undefined;
+    const ownTotal = (bytes: number): number => (this.#usedBy.get((holder ??= person())) ?? 0) - held + bytes;
+    const hold = (bytes: number): void => {
+      const own = ownTotal(bytes);
+      if (own > 0) this.#usedBy.set(holder ?? '', own);
+      else this.#usedBy.delete(holder ?? '');
       this.#used += bytes - held;
       held = bytes;
+    };
+    const growTo = (bytes: number, mostForOne = BUDGET): void => {
+      if (bytes <= Math.max(held, FREE)) return;
+      if (bytes > BUDGET) throw new Refusal('request_too_large', 'The body has too many values. Send it in parts.');
+      const own = ownTotal(bytes);
+      if (own > mostForOne) throw busy(' of yours');
+      if (this.#used - held + bytes > BUDGET + (own <= MODEST ? SPARE : 0)) throw busy('');
+      hold(bytes);
     };
     return {
       growTo,
       growBy: (bytes) => growTo(held + bytes),
-      release: () => {
-        this.#used -= held;
-        held = 0;
-      },
+      expect: (bytes) => growTo(bytes, BUDGET / 2),
+      release: () => hold(0),
     };
   }
 }
@@ -54,7 +71,7 @@ export async function readContent(request: IncomingMessage, share: MemoryShare):
     bytes: MAX_CALL_BYTES,
     arrivalMs: 30 * SECOND,
     tooLarge: `The request is over ${MAX_CALL_BYTES / MIB} MiB, which holds a file of about 9 MiB. Send less at a time.`,
-    onSize: (bytes) => share.growTo(bytes * PER_BYTE),
+    onSize: (bytes) => share.expect(bytes * PER_BYTE),
   });
   share.growTo(costOfParsing(body));
   return decodeJson(body);
