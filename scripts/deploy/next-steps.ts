@@ -47,8 +47,9 @@ export async function nextSteps(job: Job, { database }: Survey): Promise<string>
     ]);
   }
   steps.push([
-    'In the Admin console, let Drive share files with agent accounts. Workspace takes them for outsiders:',
+    'In the Admin console, check that Drive allows sharing outside the organization. Agent accounts count as outsiders:',
     settings.AGENT_PROJECTS.map((agents) => `${agents}.iam.gserviceaccount.com`).join(', '),
+    'A list of allowed domains cannot hold these. With such a list, no file can be shared with an agent.',
   ]);
   const install = `npm install -g ${url}${functionNamed('cli-package').path}`;
   steps.push([

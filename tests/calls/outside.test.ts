@@ -143,6 +143,16 @@ describe('a call that reaches outside, with no policy file', () => {
     assert.doesNotMatch(JSON.stringify([refusal, audit.json]), /eve@|Their sheet/);
   });
 
+  test('where the agent account may edit a file but not share it, the refusal says how to mend that', async () => {
+    const account = session.service_account_email;
+    const file = { id: 'locked', rows: [[1]], membersOnly: true, permissions: [member(account, 'writer')] };
+    broker.google.control({ files: [{ ...file, writersCanShare: false }] });
+    const { refusal } = await held(session, writeCells([[1]], 'locked'));
+    assert.ok(refusal.error_description.includes(`make ${account} an editor and let editors share`));
+    broker.google.control({ files: [file] });
+    await made(session, writeCells([[1]], 'locked'));
+  });
+
   test('a file that is shared a moment after a write is held at the next', async () => {
     await made(session, writeCells([[1]], 'fresh'));
     broker.google.control({ files: [{ id: 'fresh', mimeType: TYPE('spreadsheet'), permissions: [member(OUTSIDER)] }] });

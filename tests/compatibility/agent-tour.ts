@@ -62,6 +62,19 @@ export const TOOL_USES = {
   ],
 };
 
+/** By a box of the consent page: the uses to try with that box alone. A tool must not come to need a second one. */
+const USES_OF_BOX = {
+  'sheet.read': /^read_file of a (?:sheet|range|linked)/,
+  'sheet.write': /^write_cells/,
+  'doc.read': /^read_file of a document/,
+  'slide.read': /^read_file of slides/,
+  'drive.read': /^(?:search_drive|read_file of text)/,
+  'gmail.read': /^(?:search_mail|read_thread)/,
+  'gmail.write': /^draft_mail/,
+  'calendar.read': /^list_events/,
+  'calendar.write': /^create_event/,
+};
+
 /** By a name that starts with the method's: the call. */
 function callsOf(methods) {
   const examples = Object.entries(EXAMPLES).filter(([method]) => methods.includes(method));
@@ -78,14 +91,16 @@ function callsOf(methods) {
 
 /**
  * Runs on a broker whose stand-in is fresh. `uses` and `calls` have each step's answer, and in `sent` the Workspace
- * requests that Google received during it. A call that is held is approved and repeated.
+ * requests that Google received during it. A call that is held is approved and repeated. `narrow` names the uses
+ * that also succeed on a connection with one box ticked.
  */
 export async function agentTour(broker) {
   const { METHOD_IDS } = await broker.release.load('shared/protocol/methods/offered.ts');
   const [{ call }, { rpc, listed }] = [calling(broker), usingMcp(broker)];
   broker.google.control({ files: FILES, events: { [USER]: [EVENT] } });
   const session = await broker.signIn(USER);
-  const { access_token: connection } = await signingIn(broker).connect({ browser: session.browser });
+  const connect = async (boxes) => (await signingIn(broker).connect({ browser: session.browser, boxes })).access_token;
+  const connection = await connect();
 
   async function step(work) {
     const start = broker.google.calls.length;
@@ -98,14 +113,22 @@ export async function agentTour(broker) {
     if (held) await session.browser.submit(await session.browser.open(first.json.approval_url), { answer: 'once' });
     return { ...(held ? await call(session, request) : first), held };
   }
+  async function use(token, name) {
+    const params = { name: name.split(' ')[0], arguments: { reason: 'A test', ...TOOL_USES[name][0] } };
+    return (await rpc(token, 'tools/call', params)).json.result;
+  }
 
   const [uses, calls] = [{}, {}];
   for (const [name, request] of Object.entries(callsOf(METHOD_IDS)))
     calls[name] = await step(() => approvedCall(request));
   const { entries: rows } = (await broker.call('GET', '/api/admin/audit?limit=1000', { session })).json;
-  for (const [name, [input]] of Object.entries(TOOL_USES)) {
-    const params = { name: name.split(' ')[0], arguments: { reason: 'A test', ...input } };
-    uses[name] = await step(async () => (await rpc(connection, 'tools/call', params)).json.result);
+  for (const name of Object.keys(TOOL_USES)) uses[name] = await step(() => use(connection, name));
+  const narrow = [];
+  for (const [box, names] of Object.entries(USES_OF_BOX)) {
+    const token = await connect([box]);
+    for (const name of Object.keys(TOOL_USES).filter((one) => names.test(one))) {
+      if (!(await use(token, name)).isError) narrow.push(`${name} with ${box}`);
+    }
   }
-  return { methods: METHOD_IDS, tools: await listed(connection), uses, calls, rows };
+  return { narrow, methods: METHOD_IDS, tools: await listed(connection), uses, calls, rows };
 }

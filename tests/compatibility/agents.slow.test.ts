@@ -98,6 +98,10 @@ for (const row of releasesWith('mcp')) {
       }
     });
 
+    test('a tool needs no more of the consent boxes than it did', () => {
+      stillThere(released.narrow, today.narrow);
+    });
+
     test('with UPSTREAM unset, Google receives the same requests, apart from the listed corrections', async () => {
       assert.equal(brokers.today.environment.UPSTREAM, undefined);
       const unused = new Set(CORRECTIONS[row.version]);

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { before, describe, test } from 'node:test';
 import { EVENT_TYPES } from '../../shared/broker/audit/audit.ts';
-import { pieceText } from '../../shared/web/console/activity/sentence-part.ts';
+import { partText } from '../../shared/web/console/activity/sentence-part.ts';
 import { sentenceOf } from '../../shared/web/console/activity/sentence.ts';
 import { LocalTime } from '../../shared/web/console/local-time.ts';
 import { COMMAND_TYPES } from '../../shared/protocol/commands.ts';
@@ -22,7 +22,7 @@ test('every command, method and event has a sentence with no code in it', () => 
     for (const outcome of [row.actor ? 'done' : 'issued', 'denied']) {
       for (const files of [[], ['one'], ['one', 'two']]) {
         const sentence = sentenceOf(referenceRow('a@x', { ...row, outcome, files }), new Map())
-          .map(pieceText)
+          .map(partText)
           .join('');
         assert.doesNotMatch(
           sentence,
