@@ -130,6 +130,7 @@ interface ThreadSpec {
 /** The worker threads that functions start. */
 export const THREADS: readonly ThreadSpec[] = [
   { folder: 'shared/tools/readers', file: 'reader.js', functions: ['call', 'mcp'] },
+  { folder: 'shared/broker/calls/content', file: 'checker.js', functions: ['call', 'mcp'] },
 ];
 
 /** What the build leaves in a function's folder. */
