@@ -53,7 +53,7 @@ describe('a connection under the policy', () => {
     const narrow = (await connect({ email: 'narrow@example.com' })).access_token;
     assert.equal(
       await names(narrow),
-      'whoami search_drive read_file search_mail write_cells draft_mail describe_method google_read google_write',
+      'whoami search_drive read_file write_cells search_mail draft_mail describe_method google_read google_write',
     );
     assert.match(await use(narrow, 'search_mail', { query: 'invoice' }), /Thread: thread-invoice\nSnippet:/);
   });

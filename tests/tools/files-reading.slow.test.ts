@@ -94,6 +94,8 @@ for (const UPSTREAM of UPSTREAMS) {
       const text = Array.from({ length: 9000 }, (_, line) => `line ${line}`).join('\n');
       add({ id: 'long', mimeType: 'text/plain', text });
       assert.equal(await read('long', { find: 'LINE 8999' }), '1: line 0\n9000: line 8999');
+      add(csv('titled', Buffer.from('Report,,\n\nItem,Sum,Note\nTea,3,\nSoup,4,\n')));
+      assert.equal(await read('titled', { find: 'soup' }), '3: Item,Sum,Note\n5: Soup,4,');
       const found = await tools.pages({ file: 'long' });
       assert.ok(found.length > 1);
       assert.equal(found.join('').replaceAll('\n', ''), text.replaceAll('\n', ''));

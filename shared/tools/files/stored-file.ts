@@ -12,7 +12,7 @@ import { invalid, type ToolResult } from '../tool.ts';
 import { base64Of } from './download.ts';
 import type { TypedFile } from './drive.ts';
 import { isGoogleType, shortType } from './file-link.ts';
-import { folded } from './matching.ts';
+import { folded, headerAmong } from './matching.ts';
 import { isText, pageOfReply } from './streamed-text.ts';
 
 interface Asked {
@@ -50,11 +50,12 @@ function matchingLines(text: string, find: string, from: Place): string {
   const all = text.split('\n');
   const matches = all.flatMap((line, index) => (folded(line).includes(wanted) ? [index] : []));
   if (matches.length === 0) return `No line holds ${quote(find)}.`;
-  const shown = new Set([all.findIndex((line) => line.trim()), ...matches]);
+  const filled = all.slice(0, 10).map((line) => line.split(/[,;|\t]/).filter((cell) => cell.trim()).length);
+  const shown = new Set([Math.max(0, headerAmong(filled)), ...matches].toSorted((a, b) => a - b));
   const numbered = [...shown].map((index) => `${index + 1}: ${all[index]}\n`);
   const { content, next } = fillPage(numbered.slice(from.item - 1), from);
   return lines(
-    `The first line and those that hold ${quote(find)}, each after its number.`,
+    `The likely header and the lines that hold ${quote(find)}, each after its number.`,
     asData(content),
     more(next),
   );

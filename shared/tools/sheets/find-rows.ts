@@ -1,7 +1,7 @@
 // The rows of a spreadsheet that hold a text.
 import { quote } from '../../text/plain-text.ts';
 import type { NamedFile } from '../files/file-link.ts';
-import { folded } from '../files/matching.ts';
+import { folded, headerAmong } from '../files/matching.ts';
 import { asData, fillPage, head, lines, more, oneLine, type Place } from '../pages.ts';
 import { locate, withinSheet } from './locate.ts';
 import { type Area, columnName, leftOf, parseRange, quoteSheet, rowsOf, wholeSheet, widthOf } from './ranges.ts';
@@ -59,11 +59,8 @@ export async function* runsOf(
   }
 }
 
-/** A title above the table fills fewer cells than the table's header does. */
-function headerIn(rows: Cells['rows']): number {
-  const filled = rows.slice(0, 10).map((row) => row.filter(Boolean).length);
-  return filled.findIndex((count) => count > Math.max(...filled) / 2);
-}
+const headerIn = (rows: Cells['rows']): number =>
+  headerAmong(rows.slice(0, 10).map((row) => row.filter(Boolean).length));
 
 function numbered(row: number, cells: readonly string[]): string {
   const line = csvRow([row, ...cells]);

@@ -19,24 +19,26 @@ function commonestWidth(rows: GivenTable['rows']): { width: number; count: numbe
   return { width, count };
 }
 
-async function rowsIn(text: string, named?: string): Promise<string[][]> {
+/** The one that splits the most lines into the same number of cells. */
+function separatorOf(text: string): string {
+  const unquoted = text.slice(0, 50_000).replace(/(?<=^|[\t;,|] ?)"[^"]*(?:""[^"]*)*"/gm, 'x');
+  const sample = unquoted.split('\n').filter((line) => line.trim());
+  const fits = SEPARATORS.map((separator) => ({
+    separator,
+    ...commonestWidth(sample.map((line) => line.split(separator))),
+  }));
+  // One semicolon in a column of sentences separates nothing.
+  const likely = fits.filter(({ count }) => count * 2 > sample.length || (count > 1 && count * 3 >= sample.length));
+  const comma = fits.filter(({ separator }) => separator === ',');
+  return [...likely, ...comma].toSorted((a, b) => b.count - a.count || b.width - a.width)[0]?.separator ?? ',';
+}
+
+async function rowsIn(text: string, delimiter = separatorOf(text)): Promise<string[][]> {
   const { parse, CsvError } = await import('csv-parse/sync');
-  const options = { record_delimiter: '\n', relax_column_count: true, relax_quotes: true };
-  function fit(delimiter: string): number {
-    const rows = parse(text, { ...options, delimiter, to: 200, skip_records_with_error: true, skip_empty_lines: true });
-    const { count } = commonestWidth(rows);
-    // One semicolon in a column of sentences separates nothing.
-    return delimiter === ',' || count * 2 > rows.length || (count > 1 && count * 3 >= rows.length) ? count : -1;
-  }
-  const fits = SEPARATORS.map(fit);
-  const separator = named ?? SEPARATORS[fits.indexOf(Math.max(...fits))] ?? ',';
+  // "a", "b" is a common way to type a row.
+  const ltrim = delimiter !== '\t' && text.includes(`${delimiter} `);
   try {
-    // "a", "b" is a common way to type a row.
-    return parse(text, {
-      ...options,
-      delimiter: separator,
-      ltrim: separator !== '\t' && text.includes(`${separator} `),
-    });
+    return parse(text, { delimiter, ltrim, record_delimiter: '\n', relax_column_count: true, relax_quotes: true });
   } catch (error) {
     if (!(error instanceof CsvError)) throw error;
     const row = Number(error.records) + 1;
