@@ -57,7 +57,8 @@ describe('the policy, for calls', () => {
   test('an allow must cover every file of a call, and allows no token', async () => {
     const session = await broker.signIn('narrow@example.com');
     await made(session, readCells());
-    await made(session, chart('budget'));
+    // The policy lets it through. Google then wants a scope for Sheets, which slide.push lacks.
+    refused(await call(session, chart('budget')), 424, 'google_error', /insufficient authentication scopes/);
     const attaching = {
       method: 'calendar.events.insert',
       params: { calendarId: 'primary' },

@@ -22,7 +22,16 @@ describe("the stand-in's editors", () => {
       await api.values.update({ ...options, range: `${range}!B1`, requestBody: { values: [['7', "'8"]] } });
       await api.values.append({ ...options, range, requestBody: { values: [['true']] } });
       const { data } = await api.values.get({ spreadsheetId, range, valueRenderOption: 'UNFORMATTED_VALUE' });
-      assert.deepEqual([data.range, data.values], [`${range}!A1:Z1000`, [['', 7, '8'], [true]]]);
+      assert.deepEqual(
+        [data.range, data.values],
+        [
+          `${range}!A1:Z1000`,
+          [
+            ['', 7, '8'],
+            ['', true],
+          ],
+        ],
+      );
     }
   });
 
@@ -62,6 +71,18 @@ describe("the stand-in's editors", () => {
     const { status, json } = await google.call('gmail.users.drafts.create', { userId: 'me' });
     assert.equal(status, 200);
     assert.equal((await google.call('gmail.users.drafts.get', { userId: 'me', id: json.id })).status, 200);
+  });
+
+  test("a form's items are moved, and changed only where the mask says", async () => {
+    const requests = [
+      { createItem: { item: { title: 'Old', textItem: {} }, location: { index: 1 } } },
+      { moveItem: { originalLocation: { index: 1 }, newLocation: {} } },
+      { updateItem: { item: { title: 'New', description: 'Unused' }, location: {}, updateMask: 'title' } },
+      { updateSettings: { settings: { quizSettings: { isQuiz: true } }, updateMask: 'quizSettings.isQuiz' } },
+    ];
+    await google.ok('forms.forms.batchUpdate', { formId: 'survey' }, { requests });
+    const { items, settings } = await google.ok('forms.forms.get', { formId: 'survey' });
+    assert.deepEqual([items[0].title, items[0].description, settings.quizSettings.isQuiz], ['New', undefined, true]);
   });
 
   test("a document is edited by Docs' indexes", async () => {

@@ -4,7 +4,10 @@ import type { Media } from '../workspace/call.ts';
 import type { Contents } from '../editors/contents.ts';
 import { markdownOf, plainTextOf, webPageOf } from '../editors/docs/export.ts';
 import { documentFromMarkdown, documentFromText } from '../editors/docs/import.ts';
-import { entered, formatted, newTab, type Tab } from '../editors/grid.ts';
+import { entered } from '../editors/sheets/cell.ts';
+import { newTab, type Tab, whole, widthOf } from '../editors/sheets/grid.ts';
+import { shownIn } from '../editors/sheets/values.ts';
+import { slidesWith, textOfSlide } from '../editors/slides/model.ts';
 import { refuse } from '../workspace/refusal.ts';
 import { type DriveFile, isGoogleType, TYPES } from './drive.ts';
 import { pdfOf } from './pdf.ts';
@@ -16,11 +19,7 @@ export function fill(file: Contents & { mimeType: string }, { type, bytes }: Med
   else if (file.mimeType === TYPES.document) {
     file.document = (type.includes('markdown') ? documentFromMarkdown : documentFromText)(bytes.toString());
   } else if (file.mimeType === TYPES.presentation) {
-    const slide = (text: string, index: number): NonNullable<Contents['slides']>[number] => ({
-      objectId: `slide${index + 1}`,
-      shapes: [{ objectId: `text${index + 1}`, text }],
-    });
-    file.slides = bytes.toString().split('\n\n').map(slide);
+    file.slides = slidesWith(bytes.toString().split('\n\n'));
   } else if (file.mimeType === TYPES.spreadsheet) {
     const delimiter = type.includes('tab-separated') ? '\t' : ',';
     const rows = parseCsv(bytes, { delimiter, bom: true, relaxColumnCount: true, relaxQuotes: true });
@@ -28,28 +27,29 @@ export function fill(file: Contents & { mimeType: string }, { type, bytes }: Med
       newTab(
         0,
         'Sheet1',
-        rows.map((row) => row.map(entered)),
+        rows.map((row) => row.map((text) => entered(text))),
       ),
     ];
   }
 }
 
-function separated(tab: Tab | undefined, separator: string): string {
-  const rows = Array.from(tab?.rows ?? [], (row = []) => row);
-  const width = rows.reduce((most, row) => Math.max(most, row.length), 0);
+function separated(tabs: Tab[] = [], index: number, separator: string): string {
+  const tab = tabs[index];
+  const rows = tab ? shownIn({ tabs, parts: {} }, whole(tab)) : [];
+  const width = widthOf(rows);
   const quoted = (text: string): string =>
     /["\r\n]/.test(text) || text.includes(separator) ? `"${text.replaceAll('"', '""')}"` : text;
   return rows
-    .map((row) => Array.from({ length: width }, (_, column) => quoted(formatted(row[column]))).join(separator))
+    .map((row) => Array.from({ length: width }, (_, column) => quoted(String(row[column] ?? ''))).join(separator))
     .join('\r\n');
 }
 
 /** What a search by `fullText` and a PDF see. */
 export function textOf({ mimeType, document, tabs = [], slides = [], bytes }: DriveFile): string {
   if (mimeType === TYPES.document) return plainTextOf(document);
-  if (mimeType === TYPES.spreadsheet) return tabs.map((tab) => separated(tab, ' ').replaceAll('\r', '')).join('\n');
-  if (mimeType === TYPES.presentation)
-    return slides.map(({ shapes }) => shapes.map(({ text }) => text).join('\n')).join('\n\n');
+  if (mimeType === TYPES.spreadsheet)
+    return tabs.map((_, index) => separated(tabs, index, ' ').replaceAll('\r', '')).join('\n');
+  if (mimeType === TYPES.presentation) return slides.map(textOfSlide).join('\n\n');
   return /^text\/|pdf$|json$/.test(mimeType) ? (bytes?.toString('utf8', 0, 1 << 20) ?? '') : '';
 }
 
@@ -68,8 +68,8 @@ const EXPORTS: Readonly<Record<string, Record<string, (file: DriveFile) => strin
   },
   [TYPES.spreadsheet]: {
     'application/pdf': pdf,
-    'text/csv': ({ tabs }) => separated(tabs?.[0], ','),
-    'text/tab-separated-values': ({ tabs }) => separated(tabs?.[0], '\t'),
+    'text/csv': ({ tabs }) => separated(tabs, 0, ','),
+    'text/tab-separated-values': ({ tabs }) => separated(tabs, 0, '\t'),
   },
   [TYPES.presentation]: { 'application/pdf': pdf, 'text/plain': textOf },
   [TYPES.script]: {

@@ -148,8 +148,15 @@ export function fileMethods(drive: Drive): Handlers<'drive.files'> {
     'drive.files.copy'(call) {
       const source = drive.open(call, param(call, 'fileId'), 'reader');
       if (source.mimeType === TYPES.folder) refuse(403, 'cannotCopyFile', 'This file cannot be copied by the user.');
-      const { name, mimeType, parents, bytes, blank, tabs, document, slides, form, script } = source;
-      const contents = structuredClone({ tabs, document, slides, form: form && { ...form, responses: [] }, script });
+      const { name, mimeType, parents, bytes, blank, tabs, workbook, document, slides, form, script } = source;
+      const contents = structuredClone({
+        tabs,
+        workbook,
+        document,
+        slides,
+        form: form && { ...form, responses: [] },
+        script,
+      });
       const facts = { name: `Copy of ${name}`, parents, ...metadataOf(call), mimeType, bytes, blank, ...contents };
       return view(call, drive.create(call, { ...facts, shortcutTo: source.shortcutTo }));
     },

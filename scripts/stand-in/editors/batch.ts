@@ -42,7 +42,7 @@ export function applyBatch<Draft>(call: Call, file: DriveFile, draft: Draft, cha
         `Invalid value at 'requests[${index}]' (oneof), oneof field 'kind' is already set. Cannot set '${other}'`,
       );
     try {
-      const reply = changes[kind]?.(draft, request[kind]);
+      const reply = (changes[kind] ?? cannot('carry out this kind of request'))(draft, request[kind]);
       return reply ? { [kind]: reply } : {};
     } catch (error) {
       if (!(error instanceof Refusal)) throw error;
@@ -53,7 +53,7 @@ export function applyBatch<Draft>(call: Call, file: DriveFile, draft: Draft, cha
 
 export const shortId = (prefix: string): string => prefix + randomBytes(6).toString('hex');
 
-export const literally = (text: string, matchCase = false): RegExp =>
+const literally = (text: string, matchCase = false): RegExp =>
   new RegExp(text.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&'), matchCase ? 'g' : 'gi');
 
 export function patternOf(text: string, matchCase = false, isRegex = false): RegExp {

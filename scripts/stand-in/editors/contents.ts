@@ -1,15 +1,13 @@
 // What a file holds. An editor's part is absent until something is written there.
 import type { Document } from './docs/model.ts';
-import type { Tab } from './grid.ts';
-
-export interface Slide {
-  readonly objectId: string;
-  shapes: { readonly objectId: string; text: string }[];
-}
+import type { Tab } from './sheets/grid.ts';
+import type { Slide } from './slides/model.ts';
+import type { Json } from './update-mask.ts';
 
 export interface Form {
-  info: Record<string, unknown>;
-  readonly items: Record<string, unknown>[];
+  info: Json;
+  settings?: Json;
+  readonly items: Json[];
   readonly responses: { readonly responseId: string; readonly lastSubmittedTime: string }[];
 }
 
@@ -17,6 +15,8 @@ export interface Contents {
   bytes?: Buffer;
   md5?: string;
   tabs?: Tab[];
+  /** What belongs to a whole spreadsheet. */
+  workbook?: Json;
   document?: Document;
   /** A batch that asks to suggest edits for real, as some projects have seen at Google. */
   ignoresSuggestMode?: boolean;

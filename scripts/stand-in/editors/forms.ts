@@ -6,6 +6,7 @@ import { pageOf } from '../workspace/paging.ts';
 import { invalid, notFound } from '../workspace/refusal.ts';
 import { applyBatch, type Changes, revisionOf } from './batch.ts';
 import type { Form } from './contents.ts';
+import { Json, objectOf, updated, updateMask } from './update-mask.ts';
 
 const Located = v.object({ location: v.object({ index: v.optional(v.number(), 0) }) });
 const Item = v.looseObject({ questionItem: v.optional(v.looseObject({ question: JsonObject })) });
@@ -17,7 +18,20 @@ function indexOf(request: unknown, count: number): number {
 
 const CHANGES: Changes<Form> = {
   updateFormInfo(form, request) {
-    form.info = { ...form.info, ...read(v.object({ info: JsonObject, updateMask: v.string() }), request).info };
+    const { info } = read(v.object({ info: Json }), request);
+    form.info = updated(form.info, info, updateMask(request, 'forms.Info', 'updateMask'));
+  },
+  updateSettings(form, request) {
+    const { settings } = read(v.object({ settings: JsonObject }), request);
+    form.settings = updated(form.settings ?? {}, settings, updateMask(request, 'forms.FormSettings', 'updateMask'));
+  },
+  moveItem({ items }, request) {
+    const { originalLocation, newLocation } = objectOf(request);
+    const [from, to] = [
+      indexOf({ location: originalLocation }, items.length),
+      indexOf({ location: newLocation }, items.length),
+    ];
+    items.splice(to, 0, ...items.splice(from, 1));
   },
   createItem({ items }, request) {
     const item = { itemId: newId().slice(0, 8), ...read(v.object({ item: Item }), request).item };
@@ -28,7 +42,8 @@ const CHANGES: Changes<Form> = {
   },
   updateItem({ items }, request) {
     const index = indexOf(request, items.length);
-    items[index] = { ...items[index], ...read(v.object({ item: JsonObject }), request).item };
+    const [old = {}, { item }] = [items[index], read(v.object({ item: JsonObject }), request)];
+    items[index] = { itemId: old.itemId, ...updated(old, item, updateMask(request, 'forms.Item', 'updateMask')) };
   },
   deleteItem: ({ items }, request) => void items.splice(indexOf(request, items.length), 1),
 };
@@ -38,6 +53,7 @@ const formOf = (file: DriveFile): Form => file.form ?? { info: { title: file.nam
 const view = (file: DriveFile): object => ({
   formId: file.id,
   info: { ...formOf(file).info, documentTitle: file.name },
+  settings: formOf(file).settings,
   revisionId: revisionOf(file),
   responderUri: `https://docs.google.com/forms/d/e/${encodeURIComponent(file.id)}/viewform`,
   items: unlessEmpty(formOf(file).items),

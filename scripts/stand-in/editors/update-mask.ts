@@ -8,7 +8,11 @@ export type Json = Readonly<Record<string, unknown>>;
 
 export const Json: v.GenericSchema<Json | undefined, Json> = v.optional(JsonObject, {});
 
-export const objectOf = (value: unknown): Json => (v.is(JsonObject, value) ? value : {});
+const isObject = (value: unknown): value is Json => typeof value === 'object' && value !== null;
+
+export const objectOf = (value: unknown): Json => (isObject(value) ? value : {});
+
+export const listOf = (value: unknown): Json[] => (Array.isArray(value) ? value.map(objectOf) : []);
 
 export const without = (fields: Json, ...names: string[]): Json =>
   Object.fromEntries(Object.entries(fields).filter(([name]) => !names.includes(name)));

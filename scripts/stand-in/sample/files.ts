@@ -4,8 +4,9 @@ import { type Drive, TYPES } from '../drive/drive.ts';
 import { pdfOf } from '../drive/pdf.ts';
 import type { Form } from '../editors/contents.ts';
 import { documentFromMarkdown } from '../editors/docs/import.ts';
-import { newTab } from '../editors/grid.ts';
+import { newTab } from '../editors/sheets/grid.ts';
 import { MANIFEST } from '../editors/script.ts';
+import { slidesWith } from '../editors/slides/model.ts';
 import type { Cast } from './cast.ts';
 
 const BUDGET = [
@@ -55,10 +56,7 @@ export function addSampleFiles(drive: Drive, { bob, carol, outsider }: Cast): vo
   const comment = addRemark(notes.comments, 'comment', carol.email, { content: 'When is the launch?' });
   addRemark(comment.replies, 'reply', bob.email, { content: 'We decide on Friday.' });
 
-  const slides = ['Roadmap', 'Launch in the spring'].map((text, index) => ({
-    objectId: `slide${index + 1}`,
-    shapes: [{ objectId: `text${index + 1}`, text }],
-  }));
+  const slides = slidesWith(['Roadmap', 'Launch in the spring']);
   drive.add({ id: 'roadmap', name: 'Roadmap', mimeType: TYPES.presentation, slides });
   drive.add({ id: 'survey', name: 'Lunch survey', mimeType: TYPES.form, form: survey() });
   drive.add({

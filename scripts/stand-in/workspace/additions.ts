@@ -5,7 +5,8 @@ import { fill } from '../drive/conversion.ts';
 import { type Drive, Member, TYPES } from '../drive/drive.ts';
 import { documentFromMarkdown } from '../editors/docs/import.ts';
 import { loadDocument } from '../editors/docs/load.ts';
-import { newTab } from '../editors/grid.ts';
+import { type Cell, entered, type Value } from '../editors/sheets/cell.ts';
+import { newTab } from '../editors/sheets/grid.ts';
 import { EventFields } from '../personal/events.ts';
 import { WITHHELD } from '../personal/mailbox.ts';
 import { checkedZone } from '../personal/zones.ts';
@@ -47,7 +48,7 @@ const AddedFile = v.strictObject({
   base64: v.optional(v.string()),
   /** This many bytes of the letter x. */
   size: v.optional(v.pipe(v.number(), v.integer(), v.minValue(0))),
-  /** The cells of `Sheet1`, or of several sheets by name. */
+  /** The cells of `Sheet1`, or of several sheets by name. Text stays text, unless it is a formula. */
   rows: v.optional(Rows),
   sheets: v.optional(v.record(v.string(), Rows)),
 });
@@ -82,6 +83,8 @@ export const ADDITIONS = {
 
 type Additions = { [Name in keyof typeof ADDITIONS]?: v.InferOutput<(typeof ADDITIONS)[Name]> };
 
+const cellFrom = (value: Value): Cell => (typeof value === 'string' && value.startsWith('=') ? entered(value) : value);
+
 function addFile(drive: Drive, added: v.InferOutput<typeof AddedFile>): void {
   const { text, document, base64, size, rows, sheets = rows && { Sheet1: rows }, published, owner, ...facts } = added;
   const mimeType = facts.shortcutTo
@@ -98,7 +101,14 @@ function addFile(drive: Drive, added: v.InferOutput<typeof AddedFile>): void {
     file.permissions.push({ type: 'user', role: 'owner', emailAddress: owner }, ...others);
   }
   if (published) file.permissions.push({ id: 'anyonePublished', type: 'anyone', role: 'reader', view: 'published' });
-  if (sheets) file.tabs = Object.entries(sheets).map(([title, cells], index) => newTab(index, title, cells));
+  if (sheets)
+    file.tabs = Object.entries(sheets).map(([title, cells], index) =>
+      newTab(
+        index,
+        title,
+        cells.map((row) => row.map(cellFrom)),
+      ),
+    );
   else if (document) file.document = loadDocument(document);
   else if (text !== undefined && mimeType === TYPES.document) file.document = documentFromMarkdown(text, '\n');
   else if (text !== undefined) fill(file, { type: 'text/markdown', bytes: Buffer.from(text) });

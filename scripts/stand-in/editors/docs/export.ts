@@ -1,6 +1,6 @@
 // A document as plain text, Markdown or HTML. An export has every tab, and no suggestion.
 import { html } from '../../../../shared/text/html.ts';
-import { type Json, objectOf } from '../update-mask.ts';
+import { type Json, listOf, objectOf } from '../update-mask.ts';
 import { levelsOf } from './lists.ts';
 import { copyOf, type Document, type DocumentTab, newDocument, textIn } from './model.ts';
 import { settle } from './suggestions.ts';
@@ -19,11 +19,10 @@ interface Format {
   readonly table: (rows: string[][]) => string;
 }
 
-const listOf = (value: unknown): Json[] => (Array.isArray(value) ? value.map(objectOf) : []);
 const stringOf = (value: unknown): string => (typeof value === 'string' ? value : '');
 const escaped = (text: string): string => html`${text}`.markup;
 
-const MARKDOWN: Format = {
+const MARKDOWN: Omit<Format, 'picture'> = {
   text(text, { bold, italic, strikethrough, link }) {
     const core = text.trim();
     if (!core) return text;
@@ -33,7 +32,6 @@ const MARKDOWN: Format = {
     const start = text.length - text.trimStart().length;
     return text.slice(0, start) + (url ? `[${inner}](${url})` : inner) + text.slice(start + core.length);
   },
-  picture: (address, description) => `![${description}](${address})`,
   rule: '---',
   paragraph: (inside, heading, item) =>
     (item ? `${'    '.repeat(item.level)}${item.numbered ? '1.' : '*'} ` : '') +
@@ -117,7 +115,13 @@ export function plainTextOf(document = newDocument()): string {
   return text;
 }
 
-export const markdownOf = (document?: Document): string => written(MARKDOWN, document).join('\n');
+/** As in Google's export, a picture is a reference, and its address or its bytes come at the end. */
+export function markdownOf(document?: Document): string {
+  const addresses: string[] = [];
+  const picture: Format['picture'] = (address, description) => `![${description}][image${addresses.push(address)}]`;
+  const text = written({ ...MARKDOWN, picture }, document);
+  return [...text, ...addresses.map((address, index) => `[image${index + 1}]: <${address}>\n`)].join('\n');
+}
 
 export const webPageOf = (document?: Document): string =>
   `<html><head><meta content="text/html; charset=UTF-8" http-equiv="content-type"></head><body>${written(HTML, document).join('')}</body></html>`;

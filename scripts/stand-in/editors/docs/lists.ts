@@ -3,7 +3,7 @@ import * as v from 'valibot';
 import { read } from '../../workspace/call.ts';
 import { invalid } from '../../workspace/refusal.ts';
 import { type Changes, shortId } from '../batch.ts';
-import { Json, objectOf } from '../update-mask.ts';
+import { type Json, listOf, objectOf } from '../update-mask.ts';
 import { points } from './defaults.ts';
 import { type DocumentTab, type Draft, paragraphsIn, putPart, rewrite } from './model.ts';
 import { spanOf } from './places.ts';
@@ -57,7 +57,7 @@ export function levelsFor(preset: string): Json[] {
 
 export function levelsOf(tab: DocumentTab, listId: unknown): Json[] {
   const { listProperties } = objectOf(objectOf(tab.parts.lists)[String(listId)]);
-  return read(v.optional(v.array(Json), []), objectOf(listProperties).nestingLevels);
+  return listOf(objectOf(listProperties).nestingLevels);
 }
 
 export function addList(tab: DocumentTab, nestingLevels: Json[], listId = shortId('kix.')): string {

@@ -3,7 +3,7 @@ import { isDeepStrictEqual } from 'node:util';
 import * as v from 'valibot';
 import { JsonObject, read } from '../../workspace/call.ts';
 import { invalid } from '../../workspace/refusal.ts';
-import { type Json, objectOf, without } from '../update-mask.ts';
+import { type Json, listOf, objectOf, without } from '../update-mask.ts';
 import { addText, type Anchor, type Document, type DocumentTab, type Segment, type Unit } from './model.ts';
 
 const Index = v.optional(v.number(), 0);
@@ -13,8 +13,6 @@ const NamedRanges = v.object({
 });
 const Properties = v.looseObject({ tabId: v.string() });
 const GROUPS = ['headers', 'footers', 'footnotes'] as const;
-
-const listOf = (value: unknown): Json[] => read(v.optional(v.array(JsonObject), []), value);
 
 function kindOf(element: Json): [string, Json] {
   const [kind, fields] = Object.entries(without(element, 'startIndex', 'endIndex'))[0] ?? invalid('Empty element.');

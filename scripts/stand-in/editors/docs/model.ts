@@ -125,7 +125,12 @@ export function putPart(tab: DocumentTab, group: string, id: string, part: Json)
 }
 
 /** Every change of length goes through here, so that anchors follow their text. */
-export function splice({ tab, segment }: Place, start: number, end: number, added: readonly Unit[] = []): void {
+export function splice(
+  { tab, segment }: { tab: Pick<DocumentTab, 'anchors'>; segment: Pick<Segment, 'id' | 'units'> },
+  start: number,
+  end: number,
+  added: readonly Unit[] = [],
+): void {
   segment.units.splice(start, end - start);
   // A call takes only so many arguments.
   for (let done = 0; done < added.length; done += 50_000) {

@@ -4,14 +4,13 @@ import * as v from 'valibot';
 import { read } from '../../workspace/call.ts';
 import { invalid } from '../../workspace/refusal.ts';
 import { type Changes, shortId } from '../batch.ts';
-import { covers, Json, objectOf, updated, updateMask, without } from '../update-mask.ts';
+import { covers, Json, listOf, objectOf, updated, updateMask, without } from '../update-mask.ts';
 import { LINK_STYLE, PLAIN_PARAGRAPH } from './defaults.ts';
 import { type DocumentTab, type Draft, paragraphsIn, rewrite } from './model.ts';
 import { spanOf } from './places.ts';
 import { restyled } from './suggestions.ts';
 
-export const namedStylesOf = (tab: DocumentTab): Json[] =>
-  read(v.optional(v.array(Json), []), objectOf(tab.parts.namedStyles).styles);
+export const namedStylesOf = (tab: DocumentTab): Json[] => listOf(objectOf(tab.parts.namedStyles).styles);
 
 function inheritedBy(tab: DocumentTab, paragraph: Json | undefined): Json {
   const styleNamed = (name: unknown): Json =>

@@ -3,7 +3,7 @@ import * as v from 'valibot';
 import { read } from '../../workspace/call.ts';
 import { invalid } from '../../workspace/refusal.ts';
 import { cannot, type Changes } from '../batch.ts';
-import { Json, objectOf, updated, updateMask, without } from '../update-mask.ts';
+import { Json, listOf, objectOf, updated, updateMask, without } from '../update-mask.ts';
 import { type Draft, newline, rewrite, splice } from './model.ts';
 import { pointOf } from './places.ts';
 import { marked } from './suggestions.ts';
@@ -30,7 +30,7 @@ function stretch(table: Table, axis: Axis, from: number, to: number, added: numb
 function changeColumns(table: Table, change: (columns: Json[]) => Json[]): void {
   restyle(table, table.start, (style) => ({
     ...style,
-    tableColumnProperties: change(read(v.optional(v.array(Json), []), style.tableColumnProperties)),
+    tableColumnProperties: change(listOf(style.tableColumnProperties)),
   }));
 }
 

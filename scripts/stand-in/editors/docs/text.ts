@@ -9,7 +9,7 @@ import { type Point, pointOf, type Span, spanOf, splitsPair, tabsOf } from './pl
 import { idsOf, marked } from './suggestions.ts';
 
 /** The style of the text before an index, or at the start of a paragraph the style of its first character. */
-export function styleAt({ segment: { units }, index }: Point): Json {
+export function styleAt({ segment: { units }, index }: { segment: { units: Unit[] }; index: number }): Json {
   const before = units[index - 1];
   return objectOf((inParagraph(before) && !before.paragraph ? before : units[index])?.fields.textStyle);
 }
