@@ -1,8 +1,7 @@
 // Comments on a document's text, or answers a comment.
 import * as v from 'valibot';
-import { Refusal } from '../../protocol/errors.ts';
-import { quote as quoted } from '../../text/plain-text.ts';
-import { type Agent, listOf, Text } from '../agent.ts';
+import { type Agent, Text } from '../agent.ts';
+import { commentOutcome, type Remark, replyRequest } from '../files/threads.ts';
 import { asData, lines, oneLine } from '../pages.ts';
 import { invalid } from '../tool.ts';
 import { finderOf } from './edits/match.ts';
@@ -12,28 +11,10 @@ import { isContent } from './model/inline.ts';
 import { indexAt, type Markdown, placedPieces, type Span, toMarkdown } from './model/markdown.ts';
 import { tabsNamed } from './sections.ts';
 
-interface Commenting extends DocumentCall {
-  readonly tab?: string;
-  readonly text: string;
-  readonly quote?: string;
-  readonly replyTo?: string;
-  readonly resolve?: boolean;
-}
-
-const MAX_COMMENT_BYTES = 2048;
+type Commenting = DocumentCall & Remark & { readonly tab?: string };
 
 const Plan = v.object({ ...Batch.entries, passage: Text });
 type Plan = v.InferOutput<typeof Plan>;
-
-const Reply = v.object({
-  commentUpdateState: Text,
-  replies: listOf(
-    v.object({
-      insertComment: v.optional(v.object({ commentThread: v.optional(v.object({ commentId: Text })) })),
-      addCommentReply: v.optional(v.object({})),
-    }),
-  ),
-});
 
 function rangeOf({ flows }: Markdown, { from, to }: Span): object {
   const flow = flows[indexAt(flows, from + 1)];
@@ -66,32 +47,9 @@ async function planComment(agent: Agent, commenting: Commenting): Promise<Plan> 
   };
 }
 
-function planReply({ text, replyTo, resolve }: Commenting): Plan {
-  const post = { ...(text && { content: text }), ...(resolve && { commentAction: 'RESOLVE' }) };
-  return { requests: [{ addCommentReply: { commentId: replyTo, post } }], passage: '' };
-}
-
 export async function commentOnDocument(agent: Agent, commenting: Commenting): Promise<string> {
-  const { text, quote, replyTo, resolve } = commenting;
-  if (resolve && !replyTo) throw invalid("resolve needs reply_to. read_file with comments gives each comment's id.");
-  if (replyTo && quote) throw invalid('Give quote for a new comment, or reply_to for an answer, but not both.');
-  if (!text.trim() && !resolve) throw invalid('text is empty.');
-  if (Buffer.byteLength(text) > MAX_COMMENT_BYTES) {
-    throw invalid(`Google takes a comment of at most ${MAX_COMMENT_BYTES} bytes. Shorten text.`);
-  }
   const { plan, reply } = await changeDocument(agent, commenting, Plan, async () =>
-    replyTo ? planReply(commenting) : planComment(agent, commenting),
+    commenting.replyTo ? { requests: [{ ...replyRequest(commenting) }], passage: '' } : planComment(agent, commenting),
   );
-  const read = v.safeParse(Reply, reply);
-  const { commentUpdateState = '', replies = [] } = read.success ? read.output : {};
-  if (commentUpdateState.includes('FAILED')) {
-    throw new Refusal('google_error', 'Google took the request but did not save the comment. Try again.');
-  }
-  const id = replies[0]?.insertComment?.commentThread?.commentId;
-  if (!id && !replies[0]?.addCommentReply && commentUpdateState !== 'ALL_SAVED') {
-    return 'Google took the request, but did not say that it saved the comment. Check with read_file and comments before you repeat it.';
-  }
-  if (replyTo)
-    return `${resolve ? (text ? 'Answered and resolved' : 'Resolved') : 'Answered'} comment ${quoted(replyTo)}.`;
-  return lines(`Added ${id ? `comment ${quoted(id)}` : 'a comment'} on this text.`, asData(plan.passage));
+  return lines(commentOutcome(reply, commenting, 'the text below'), plan.passage && asData(plan.passage));
 }

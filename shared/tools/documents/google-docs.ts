@@ -12,41 +12,37 @@ export interface DocumentCall {
   readonly reason: string;
 }
 
-const Wrapped = v.object({ content: v.union([v.looseObject({}), v.pipe(v.string(), v.parseJson())]) });
+const Content = v.union([v.pipe(v.string(), v.parseJson()), v.unknown()]);
 
-/** The document, whether Google gives it in `content` or at the top. */
-export const unwrapped = v.pipe(
+/** Google gives the document in `content`, or at the top. */
+const Unwrapped = v.union([
+  v.pipe(
+    v.object({ content: Content }),
+    v.transform(({ content }) => content),
+  ),
   v.unknown(),
-  v.transform((reply) => (v.is(v.object({ content: v.unknown() }), reply) ? v.parse(Wrapped, reply).content : reply)),
-);
+]);
 
 const Document = v.pipe(
-  unwrapped,
+  Unwrapped,
   DocumentJson,
   v.check(({ tabs, body }) => tabs.length > 0 || Boolean(body)),
 );
 
-export async function readDoc<T>(
+export async function fetchDocument(
   agent: Agent,
-  schema: v.GenericSchema<unknown, T>,
   { id, reason }: DocumentCall,
   { comments, beforeWrite }: { comments?: boolean; beforeWrite?: true } = {},
-): Promise<T> {
+): Promise<DocumentJson> {
   const params = { documentId: id, ...(comments && { commentsIncluded: true }) };
   const call = { method: 'docs.read_doc', params, reason, beforeWrite } as const;
-  const found = await agent.readIfSmall(schema, call, MAX_DOCUMENT_BYTES);
-  if (found !== undefined) return found;
+  const found = await agent.readIfSmall(Document, call, MAX_DOCUMENT_BYTES);
+  if (found) return found;
   throw new Refusal(
     'request_too_large',
     "This document is too large: Google's description of it is over 16 MiB. google_read with drive.read_file_content gives its text. To edit it, the user can move a part into a document of its own.",
   );
 }
-
-export const fetchDocument = (
-  agent: Agent,
-  call: DocumentCall,
-  options?: { comments?: boolean; beforeWrite?: true },
-): Promise<DocumentJson> => readDoc(agent, Document, call, options);
 
 export const Batch = v.object({
   requests: v.array(v.record(v.string(), v.unknown())),

@@ -1,9 +1,10 @@
 // Reads a document as Markdown.
-import type { Agent } from '../agent.ts';
-import { fillPage, lines, oneLine, placeOf, showPage } from '../pages.ts';
+import * as v from 'valibot';
+import { type Agent, listOf } from '../agent.ts';
+import { Thread, threadText } from '../files/threads.ts';
+import { fillPage, lines, placeOf, showPage } from '../pages.ts';
 import { type DocumentCall, fetchDocument } from './google-docs.ts';
 import { tabsOf } from './model/content.ts';
-import type { ThreadJson } from './model/docs-json.ts';
 import { MERGE_SIGNS, toMarkdown } from './model/markdown.ts';
 import { sectionNamed, sectionsOf, tabsNamed } from './sections.ts';
 
@@ -21,17 +22,6 @@ const LEGEND: readonly (readonly [RegExp, string])[] = [
   [/(?<!\\)\[@/, '[@…] is a chip.'],
 ];
 
-function threadText({ commentId, status, plainTextQuote, headPost, replies }: ThreadJson): string {
-  const posts = [...(headPost ? [headPost] : []), ...replies].filter(({ content, deleted }) => content && !deleted);
-  const about = plainTextQuote && ` on "${oneLine(plainTextQuote, 200)}"`;
-  return `\n${lines(
-    `Comment ${commentId}${status === 'RESOLVED' ? ' (resolved)' : ''}${about}`,
-    ...posts.map(
-      ({ author, content }) => `- ${oneLine(author?.displayName || 'Someone', 80)}: ${oneLine(content, 4000)}`,
-    ),
-  )}\n`;
-}
-
 export async function readDocument(agent: Agent, reading: Reading): Promise<string> {
   const from = placeOf(reading.page);
   const document = await fetchDocument(agent, reading, { comments: reading.comments });
@@ -40,10 +30,12 @@ export async function readDocument(agent: Agent, reading: Reading): Promise<stri
   const markdown = toMarkdown(tabs);
   const section = reading.section ? sectionNamed(sectionsOf(markdown), reading.section) : undefined;
   const text = markdown.text.slice(section?.from, section?.to);
-  const threads = reading.comments ? document.comments.map(threadText) : [];
+  const threads = reading.comments ? v.parse(listOf(Thread), document.comments) : [];
   const items = [
     ...(text ? `${text}\n`.split(/(?<=\n)/) : []),
-    ...(threads.length > 0 ? ['\n=== Comments on the whole document ===\n', ...threads] : []),
+    ...(threads.length > 0
+      ? ['\n=== Comments on the whole document ===\n', ...threads.map((one) => `\n${threadText(one)}\n`)]
+      : []),
   ];
   const page = fillPage(items.slice(from.item - 1), from);
   return lines(

@@ -27,6 +27,7 @@ export interface Paragraph extends Shape {
 }
 
 export interface Cell {
+  readonly start: number;
   readonly paragraphs: readonly Paragraph[];
   /** Where the merged cell that hides this one lies. */
   readonly mergedWith?: 'left' | 'above';
@@ -69,20 +70,33 @@ interface Reading {
   readonly tab: TabContentJson;
   /** How many items each list has had, by level. */
   readonly counts: Map<string, number[]>;
+  /** The last item, after those that it is indented under. */
+  parents: readonly { listId: string; indent: number; level: number }[];
   /** Their numbers, by id. */
   readonly footnotes: Map<string, string>;
 }
 
-const MAX_LEVEL = 8;
+export const MAX_LEVEL = 8;
 
-function itemOf({ bullet }: ParagraphJson, { tab, counts }: Reading): Shape['item'] {
-  if (!bullet) return undefined;
-  const level = Math.min(Math.max(bullet.nestingLevel, 0), MAX_LEVEL);
-  const seen = (counts.get(bullet.listId) ?? []).slice(0, level + 1);
-  const count = (seen[level] = (seen[level] ?? 0) + 1);
-  counts.set(bullet.listId, seen);
-  const glyph = tab.lists[bullet.listId]?.listProperties?.nestingLevels[level];
+function itemOf({ bullet, paragraphStyle }: ParagraphJson, reading: Reading): Shape['item'] {
+  if (!bullet) {
+    reading.parents = [];
+    return undefined;
+  }
+  const { listId } = bullet;
+  const own = Math.min(Math.max(bullet.nestingLevel, 0), MAX_LEVEL);
+  const seen = (reading.counts.get(listId) ?? []).slice(0, own + 1);
+  const count = (seen[own] = (seen[own] ?? 0) + 1);
+  reading.counts.set(listId, seen);
+  const glyph = reading.tab.lists[listId]?.listProperties?.nestingLevels[own];
   const isNumbered = glyph && !glyph.glyphSymbol && /DECIMAL|ALPHA|ROMAN/.test(glyph.glyphType);
+
+  // A document that came from Word nests a list by making another, and indenting that further.
+  const indent = (paragraphStyle?.indentStart ?? glyph?.indentStart)?.magnitude ?? 0;
+  const parents = reading.parents.filter((parent) => parent.indent < indent);
+  const parent = parents.at(-1);
+  const level = parent && parent.listId !== listId ? Math.min(Math.max(own, parent.level + 1), MAX_LEVEL) : own;
+  reading.parents = [...parents, { listId, indent, level }];
   return { level, number: isNumbered ? (glyph.startNumber || 1) + count - 1 : undefined };
 }
 
@@ -122,7 +136,7 @@ function flatten(block: Block): readonly Paragraph[] {
 function rowsOf({ tableRows }: TableJson, reading: Reading): Row[] {
   const hidden = new Map<string, Cell['mergedWith']>();
   return tableRows.map(({ startIndex: start, endIndex: end, tableCells }, row) => {
-    const cells = tableCells.map(({ content, tableCellStyle }, column): Cell => {
+    const cells = tableCells.map(({ startIndex, content, tableCellStyle }, column): Cell => {
       const down = Math.min(tableCellStyle?.rowSpan || 1, tableRows.length - row);
       const across = Math.min(tableCellStyle?.columnSpan || 1, tableCells.length - column);
       const mergedWith = hidden.get(`${row} ${column}`);
@@ -130,13 +144,14 @@ function rowsOf({ tableRows }: TableJson, reading: Reading): Row[] {
         hidden.set(`${row + Math.floor(at / across)} ${column + (at % across)}`, at < across ? 'left' : 'above');
       }
       const paragraphs = blocksOf(content, true, reading).flatMap(flatten);
-      return { paragraphs, mergedWith, isMerged: Boolean(mergedWith) || down * across > 1 };
+      return { start: startIndex, paragraphs, mergedWith, isMerged: Boolean(mergedWith) || down * across > 1 };
     });
     return { start, end, cells };
   });
 }
 
 function blocksOf(content: readonly StructureJson[], isInCell: boolean, reading: Reading): Block[] {
+  reading.parents = [];
   return content.flatMap((json, index): Block[] => {
     const { startIndex: start, endIndex: end, table, paragraph, tableOfContents } = json;
     if (table) return [{ kind: 'table', start, end, rows: rowsOf(table, reading) }];
@@ -146,7 +161,7 @@ function blocksOf(content: readonly StructureJson[], isInCell: boolean, reading:
 }
 
 function segmentsOf(tab: TabContentJson, tabId?: string): Segment[] {
-  const reading: Reading = { tab, counts: new Map(), footnotes: new Map() };
+  const reading: Reading = { tab, counts: new Map(), parents: [], footnotes: new Map() };
   const body = { tabId, blocks: blocksOf(tab.body?.content ?? [], false, reading) };
   const others = [
     ...[...reading.footnotes].map(([id, number]) => [id, `^${number}`, tab.footnotes[id]] as const),

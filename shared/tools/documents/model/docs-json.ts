@@ -11,6 +11,7 @@ const SPAN = { startIndex: Count, endIndex: Count };
 const Flag = v.optional(v.boolean());
 const Opaque = v.optional(v.unknown());
 const Target = v.optional(v.object({ id: Text, tabId: v.optional(v.string()) }));
+const Points = v.optional(v.object({ magnitude: v.optional(v.number(), 0) }));
 const Id = v.optional(v.string());
 
 /** It is sent back as it came, so nothing here has a default. */
@@ -31,7 +32,7 @@ export type TextStyle = v.InferOutput<typeof TextStyle>;
 
 const Ids = v.optional(v.array(v.string()));
 const SUGGESTED = { suggestedInsertionIds: Ids, suggestedDeletionIds: Ids };
-const STYLED = { ...SUGGESTED, textStyle: v.optional(TextStyle) };
+const STYLED = { ...SUGGESTED, textStyle: v.optional(TextStyle), suggestedTextStyleChanges: Opaque };
 
 const Element = v.object({
   ...SPAN,
@@ -54,9 +55,11 @@ export type ElementJson = v.InferOutput<typeof Element>;
 
 const Paragraph = v.object({
   elements: list(Element),
-  paragraphStyle: v.optional(v.looseObject({ namedStyleType: Text })),
+  paragraphStyle: v.optional(v.looseObject({ namedStyleType: Text, indentStart: Points })),
   bullet: v.optional(v.object({ listId: Text, nestingLevel: Count })),
   positionedObjectIds: Ids,
+  suggestedParagraphStyleChanges: Opaque,
+  suggestedBulletChanges: Opaque,
 });
 export type ParagraphJson = v.InferOutput<typeof Paragraph>;
 
@@ -89,13 +92,13 @@ const Cell = v.object({
 const Structure = v.object({
   ...SPAN,
   paragraph: v.optional(Paragraph),
-  table: v.optional(v.object({ tableRows: list(v.object({ ...SPAN, tableCells: list(Cell) })) })),
+  table: v.optional(v.object({ tableRows: list(v.object({ ...SPAN, ...SUGGESTED, tableCells: list(Cell) })) })),
   tableOfContents: v.optional(v.object({})),
 });
 
 const Segment = v.object({ content: Content });
 const Embedded = v.optional(v.object({ embeddedObject: v.optional(v.object({ title: Text, description: Text })) }));
-const Level = v.object({ glyphType: Text, glyphSymbol: Text, startNumber: Count });
+const Level = v.object({ glyphType: Text, glyphSymbol: Text, startNumber: Count, indentStart: Points });
 
 const TabContent = v.object({
   body: v.optional(Segment),
@@ -121,22 +124,12 @@ const Tab = v.object({
   childTabs: Tabs,
 });
 
-const Post = v.object({ content: Text, author: v.optional(v.object({ displayName: Text })), deleted: Flag });
-const Thread = v.object({
-  commentId: Text,
-  status: Text,
-  plainTextQuote: Text,
-  headPost: v.optional(Post),
-  replies: list(Post),
-});
-export type ThreadJson = v.InferOutput<typeof Thread>;
-
 /** A reply without tabs has the first tab's content at the top. */
 export const DocumentJson = v.object({
   ...TabContent.entries,
   title: Text,
   revisionId: Id,
   tabs: Tabs,
-  comments: list(Thread),
+  comments: Opaque,
 });
 export type DocumentJson = v.InferOutput<typeof DocumentJson>;

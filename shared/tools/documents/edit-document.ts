@@ -1,0 +1,107 @@
+import * as v from 'valibot';
+import { Refusal } from '../../protocol/errors.ts';
+import type { Agent } from '../agent.ts';
+import { parseFile } from '../files/file-link.ts';
+import { flag } from '../files/flag.ts';
+import { unlessOffice } from '../files/office.ts';
+import { asData, head, lines } from '../pages.ts';
+import { defineTool, invalid, REASON, text } from '../tool.ts';
+import { type Edit, planEdits } from './edits/plan.ts';
+import { Batch, changeDocument, type DocumentCall, fetchDocument } from './google-docs.ts';
+import { tabsOf } from './model/content.ts';
+import { tabsNamed } from './sections.ts';
+import { Digests, digestsOf, namesSuggestion, outcomeOf } from './suggestions.ts';
+
+const MAX_EDITS = 100;
+const MAX_CHARACTERS = 100_000;
+/** Reading a line of Markdown can take its length times its number of marks. */
+const MAX_EFFORT = 10_000_000;
+const MAX_SHOWN = 6000;
+
+const Plan = v.object({
+  ...Batch.entries,
+  passage: v.string(),
+  before: v.optional(Digests),
+});
+
+function checkSize(edits: readonly Edit[]): void {
+  const size = edits.reduce((sum, edit) => sum + edit.old.length + edit.new.length, 0);
+  if (size > MAX_CHARACTERS) throw invalid(`edits hold over ${MAX_CHARACTERS} characters. Send them in several calls.`);
+  const effort = edits
+    .flatMap((edit) => edit.new.split('\n'))
+    .reduce((sum, line) => sum + line.length * (line.match(/[*_~`[<]+/g)?.length ?? 0), 0);
+  if (effort > MAX_EFFORT) throw invalid('A line of new is too long for its many marks. Split it into paragraphs.');
+}
+
+const OUTCOMES = {
+  suggested: 'Suggested the change. Once someone accepts it, the text reads:',
+  edited: 'Google ignored suggest and EDITED the document. Tell the user. The text now reads:',
+  unknown:
+    'Google took the change, but we could not confirm that it is a suggestion and no edit. Do not repeat it: ask the user to look. With the change, the text reads:',
+};
+
+async function checkSuggestion(agent: Agent, call: DocumentCall, reply: unknown, before: Digests): Promise<string> {
+  if (namesSuggestion(reply)) return OUTCOMES.suggested;
+  try {
+    return OUTCOMES[outcomeOf(before, digestsOf(await fetchDocument(agent, call)))];
+  } catch (error) {
+    // The write is done, so an error here would invite a second.
+    if (error instanceof Refusal) return OUTCOMES.unknown;
+    throw error;
+  }
+}
+
+export const editDocument = defineTool(
+  {
+    name: 'edit_document',
+    title: 'Edit a document',
+    description:
+      "Replaces, removes or adds text in a Google document, in the link's tab or in all. Handles headings, bold, links, lists and tables. The rest keeps its style. All edits are made, or none. Shows the changed text.",
+    effect: 'changes',
+    methods: ['docs.update_doc'],
+    takes: {
+      file: text("The document's link, as the user pasted it, or its id."),
+      edits: v.pipe(
+        v.array(
+          v.strictObject(
+            {
+              old: v.optional(
+                text('Text as read_file gives it. It must occur once. Empty adds new at the end.', MAX_CHARACTERS),
+                '',
+              ),
+              new: text('Markdown. Each line is a paragraph.', MAX_CHARACTERS),
+              section: v.optional(text('A heading. Looks only under it, and adds at its end.')),
+            },
+            'must have old and new, and may have section',
+          ),
+          'must be a list of edits, each with old and new',
+        ),
+        v.check((edits) => edits.length > 0 && edits.length <= MAX_EDITS, `must hold 1 to ${MAX_EDITS} edits`),
+      ),
+      suggest: flag('Make suggestions, not edits.'),
+      reason: REASON,
+    },
+  },
+  async (agent, { file: given, edits, suggest = false, reason }) => {
+    const file = parseFile(given);
+    if (file.kind && file.kind !== 'document') {
+      throw invalid(
+        `That link is to a ${file.kind}. Use ${file.kind === 'spreadsheet' ? 'write_cells' : 'google_write'}.`,
+      );
+    }
+    checkSize(edits);
+    const call = { id: file.id, reason, suggest };
+    const { plan, reply } = await changeDocument(agent, call, Plan, async () => {
+      const document = await unlessOffice(file.id, () => fetchDocument(agent, call, { beforeWrite: true }));
+      const { requests, passages } = planEdits(tabsNamed(tabsOf(document), file.tab), edits, suggest);
+      const all = passages.join('\n[…]\n');
+      const passage = all.length > MAX_SHOWN ? `${head(all, MAX_SHOWN)}…` : all;
+      return { requests, revisionId: document.revisionId, passage, before: suggest ? digestsOf(document) : undefined };
+    });
+    if (plan.requests.length === 0) return 'Nothing was changed: the document already reads that way.';
+    const outcome = plan.before
+      ? await checkSuggestion(agent, call, reply, plan.before)
+      : 'Edited. The text now reads:';
+    return lines(outcome, plan.passage ? asData(plan.passage) : '(nothing)');
+  },
+);
