@@ -1,5 +1,5 @@
 import * as v from 'valibot';
-import { answerApproval, ANSWERS, viewApproval } from '../shared/broker/approvals/approvals.ts';
+import { answerApproval, viewApproval } from '../shared/broker/approvals/approvals.ts';
 import { formToken, readForm } from '../shared/web/browser/cookie.ts';
 import { lastSegment, redirect } from '../shared/http/messages.ts';
 import { approvalPage } from '../shared/web/pages/approval.ts';
@@ -14,9 +14,7 @@ export default endpoint(() => async (request, broker) => {
   const visitor = await identifyVisitor(broker, request);
   if (request.method === 'POST') {
     const { user, fields, content: nonce } = await readForm(broker, request, visitor, 'approval', v.string());
-    const answer = ANSWERS.find((known) => known === fields.get('answer'));
-    if (!answer) throw new Refusal('invalid_request', `answer must be one of ${ANSWERS.join(', ')}.`);
-    await answerApproval(broker, user, id, nonce, answer);
+    await answerApproval(broker, user, id, nonce, fields.get('answer') ?? '');
     return redirect(request.path, 303);
   }
 

@@ -1,5 +1,5 @@
 // The one table of deployed functions. It drives the build, the deployment and the local stack.
-import type { SecretName, Settings } from '../shared/settings/settings.ts';
+import { sealsContent, type SecretName, type Settings } from '../shared/settings/settings.ts';
 import type { Route } from '../shared/http/messages.ts';
 
 export interface PowerSpec {
@@ -50,6 +50,7 @@ export interface FunctionSpec extends Route {
 }
 
 const COOKIE: readonly SecretName[] = ['SECRET_KEY'];
+const SEAL: readonly SecretName[] = ['CONTENT_KEY'];
 
 /** In the gateway's order: the first path that matches wins. `perMinute` is per session, or else per address. */
 // prettier-ignore
@@ -58,7 +59,7 @@ export const FUNCTIONS: readonly FunctionSpec[] = [
   { name: 'oauth-callback', methods: ['GET'], path: '/api/auth/callback', caller: 'browser', perMinute: 20, powers: ['store', 'query', 'delete'], secrets: [...COOKIE, 'GOOGLE_CLIENT_SECRET'] },
   { name: 'session-exchange', methods: ['POST'], path: '/api/auth/session/exchange', caller: 'code', perMinute: 10, powers: ['store', 'query', 'delete', 'provision', 'suspend'], secrets: [] },
   { name: 'token', methods: ['POST'], path: '/api/auth/token', caller: 'session', perMinute: 60, powers: ['store', 'mint', 'sign'], secrets: [] },
-  { name: 'call', access: 'calls', methods: ['POST'], path: '/api/call', otherPaths: ['/api/tool', '/api/tools'], caller: 'session', perMinute: 120, carriesContent: true, answerSeconds: 55, powers: ['store', 'mint', 'sign'], secrets: [] },
+  { name: 'call', access: 'calls', methods: ['POST'], path: '/api/call', otherPaths: ['/api/tool', '/api/tools'], caller: 'session', perMinute: 120, carriesContent: true, answerSeconds: 55, powers: ['store', 'mint', 'sign'], secrets: SEAL },
   { name: 'sessions-list', methods: ['GET'], path: '/api/admin/sessions', caller: 'session', perMinute: 30, powers: ['store', 'query'], secrets: [] },
   { name: 'sessions-revoke-all', methods: ['POST'], path: '/api/admin/sessions/revoke-all', caller: 'session', perMinute: 10, powers: ['store', 'query'], secrets: [] },
   { name: 'sessions-revoke', methods: ['DELETE'], path: '/api/admin/sessions/*', caller: 'session', perMinute: 30, powers: ['store', 'query'], secrets: [] },
@@ -72,11 +73,11 @@ export const FUNCTIONS: readonly FunctionSpec[] = [
   { name: 'users-reinstate', methods: ['POST'], path: '/api/admin/users/reinstate', caller: 'session', perMinute: 30, powers: ['store', 'query', 'suspend'], secrets: [] },
   { name: 'users-reset', methods: ['POST'], path: '/api/admin/users/reset', caller: 'session', perMinute: 30, powers: ['store', 'query', 'suspend'], secrets: [] },
   { name: 'account', methods: ['GET', 'POST'], path: '/', otherPaths: ['/account/**'], caller: 'browser', perMinute: 60, powers: ['store', 'query'], secrets: COOKIE },
-  { name: 'approval', methods: ['GET', 'POST'], path: '/approvals/*', caller: 'browser', perMinute: 60, powers: ['store'], secrets: COOKIE },
+  { name: 'approval', methods: ['GET', 'POST'], path: '/approvals/*', caller: 'browser', perMinute: 60, powers: ['store'], secrets: [...COOKIE, ...SEAL] },
   { name: 'console', methods: ['GET', 'POST'], path: '/admin', otherPaths: ['/admin/**'], caller: 'browser', perMinute: 120, powers: ['store', 'query', 'suspend'], secrets: COOKIE },
   { name: 'cli-package', methods: ['GET'], path: '/extrasuite-auth.tgz', caller: 'anyone', powers: [], secrets: [] },
 
-  { name: 'mcp', access: 'mcp', methods: ['POST'], path: '/mcp', caller: 'session', perMinute: 120, carriesContent: true, answerSeconds: 55, powers: ['store', 'mint', 'sign'], secrets: [] },
+  { name: 'mcp', access: 'mcp', methods: ['POST'], path: '/mcp', caller: 'session', perMinute: 120, carriesContent: true, answerSeconds: 55, powers: ['store', 'mint', 'sign'], secrets: SEAL },
   { name: 'mcp-consent', access: 'mcp', methods: ['GET', 'POST'], path: '/oauth/authorize', caller: 'browser', perMinute: 20, powers: ['store'], secrets: COOKIE },
   { name: 'mcp-oauth', access: 'mcp', methods: ['GET', 'POST'], path: '/oauth/*', otherPaths: ['/.well-known/oauth-authorization-server', '/.well-known/oauth-protected-resource', '/.well-known/oauth-protected-resource/mcp'], caller: 'code', perMinute: 30, powers: ['store', 'query', 'provision', 'suspend'], secrets: [] },
 
@@ -95,7 +96,7 @@ export function functionNamed(name: string): FunctionSpec {
   return spec;
 }
 
-type Switches = Pick<Settings, 'LEGACY_PROTOCOLS' | 'AGENT_ACCESS' | 'DIRECTORY_CUSTOMER_ID'>;
+type Switches = Pick<Settings, 'LEGACY_PROTOCOLS' | 'AGENT_ACCESS' | 'DIRECTORY_CUSTOMER_ID' | 'UPSTREAM'>;
 
 /** What would have to be so for a function to be deployed. Undefined if it is. */
 export function unmetCondition({ protocol, access, directory }: FunctionSpec, settings: Switches): string | undefined {
@@ -104,8 +105,13 @@ export function unmetCondition({ protocol, access, directory }: FunctionSpec, se
   return directory && !settings.DIRECTORY_CUSTOMER_ID ? 'DIRECTORY_CUSTOMER_ID is set' : undefined;
 }
 
+/** Each with the secrets that these settings need. */
 export function enabledFunctions(settings: Switches): FunctionSpec[] {
-  return FUNCTIONS.filter((spec) => !unmetCondition(spec, settings));
+  const isNeeded = (name: SecretName): boolean => name !== 'CONTENT_KEY' || sealsContent(settings);
+  return FUNCTIONS.filter((spec) => !unmetCondition(spec, settings)).map((spec) => ({
+    ...spec,
+    secrets: spec.secrets.filter(isNeeded),
+  }));
 }
 
 /** Without `tokens`, the functions that hand tokens out only refuse, so they lose the power to get any. */

@@ -30,6 +30,7 @@ export function localSettings(given: Environment, serverUrl: string): LocalSetti
     GOOGLE_CLIENT_ID: 'local.apps.googleusercontent.com',
     GOOGLE_CLIENT_SECRET: randomSecret(),
     SECRET_KEY: randomSecret(),
+    CONTENT_KEY: randomSecret(),
     SERVER_URL: serverUrl,
     ALLOWED_EMAIL_DOMAINS: 'example.com',
     ADMIN_EMAILS: 'admin@example.com',

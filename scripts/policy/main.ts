@@ -13,7 +13,7 @@ import { COMMAND_TYPES } from '../../shared/protocol/commands.ts';
 import { messageOf } from '../../shared/protocol/errors.ts';
 import { commandsMatching } from '../../shared/protocol/values/patterns.ts';
 import { plainText } from '../../shared/text/plain-text.ts';
-import { shortScope, tableDelegationScopes } from '../../shared/protocol/scopes.ts';
+import { shortScope, tableCallScopes, tableDelegationScopes } from '../../shared/protocol/scopes.ts';
 import { settingsWarnings } from '../settings/warnings.ts';
 import { policyWarnings } from '../../shared/broker/policy/policy-warnings.ts';
 
@@ -111,6 +111,7 @@ function run(): number {
   const delegation = {
     DELEGATION_ENABLED: true,
     DELEGATION_SCOPES: listed.length > 0 ? listed : tableDelegationScopes(),
+    CALL_SCOPES: tableCallScopes(),
   };
   const given = { ALLOWED_EMAIL_DOMAINS: process.env.ALLOWED_EMAIL_DOMAINS ?? '*', DELEGATION_SCOPES: listed.join() };
   const warnings = [

@@ -10,6 +10,8 @@ export interface CommandSpec {
   readonly scopes: readonly [readonly string[], ...(readonly string[])[]];
   /** Narrower still, and unconfirmed for delegation. So they are used only where `DELEGATION_SCOPES` names them. */
   readonly finer?: readonly (readonly string[])[];
+  /** It gives no token, and its scopes are allowed by `CALL_SCOPES`. */
+  readonly callsOnly?: true;
   /** The Google methods that clients call with the token. */
   readonly calls: readonly string[];
   /** What the audit row keeps of the agent's claims. Every field is optional. */
@@ -271,6 +273,7 @@ const CALL_COMMANDS = {
   'gmail.label': {
     kind: 'bearer_dwd',
     access: 'write',
+    callsOnly: true,
     scopes: [['gmail.modify']],
     finer: [['gmail.messages.modify', 'gmail.labels']],
     calls: ['gmail.users.labels.list'],
@@ -279,6 +282,7 @@ const CALL_COMMANDS = {
   'contacts.directory': {
     kind: 'bearer_dwd',
     access: 'read',
+    callsOnly: true,
     scopes: [['directory.readonly']],
     calls: [],
     context: {},

@@ -1,4 +1,4 @@
-import { COMMAND_TYPES, commandSpec } from './commands.ts';
+import { ALL_COMMANDS, COMMAND_TYPES, commandSpec } from './commands.ts';
 
 const SCOPE_PREFIX = 'https://www.googleapis.com/auth/';
 
@@ -21,6 +21,11 @@ export function tableDelegationScopes(): string[] {
   return [...new Set(delegated.flatMap((spec) => spec.scopes.flat()))];
 }
 
+/** Likewise, for the commands that give no token. */
+export function tableCallScopes(): string[] {
+  return ALL_COMMANDS.map(commandSpec).flatMap((spec) => (spec.callsOnly ? spec.scopes.flat() : []));
+}
+
 const ALLOWS: Readonly<Record<string, string>> = {
   spreadsheets: 'Read and change spreadsheets',
   'spreadsheets.readonly': 'Read spreadsheets',
@@ -38,6 +43,8 @@ const ALLOWS: Readonly<Record<string, string>> = {
   'gmail.compose': 'Write drafts and send mail',
   'gmail.drafts.create': 'Write new drafts, and send nothing',
   'gmail.drafts': 'Read, write and delete drafts, and send nothing',
+  'gmail.modify': 'Read, label, write and send mail',
+  'directory.readonly': "Read the company's directory",
   'gmail.send': 'Send mail',
   'gmail.readonly': 'Read all mail',
   calendar: 'Read, change, share and delete calendars',

@@ -3,11 +3,11 @@ import { isDomain, isEmail, isLoopback } from '../protocol/values/address.ts';
 import { LEGACY_PROTOCOLS } from '../protocol/legacy.ts';
 import { METHOD_IDS } from '../protocol/methods/offered.ts';
 import { matchesPattern } from '../protocol/values/patterns.ts';
-import { isScopeName, shortScope, tableDelegationScopes } from '../protocol/scopes.ts';
+import { isScopeName, shortScope, tableCallScopes, tableDelegationScopes } from '../protocol/scopes.ts';
 import { mcpClients } from './mcp-clients.ts';
 import { domainName, list, oneOf, onOrOff, origin, rateLimits, text, url, wholeNumber } from './setting-values.ts';
 
-export const SECRET_NAMES = ['GOOGLE_CLIENT_SECRET', 'SECRET_KEY'] as const;
+export const SECRET_NAMES = ['GOOGLE_CLIENT_SECRET', 'SECRET_KEY', 'CONTENT_KEY'] as const;
 
 export type SecretName = (typeof SECRET_NAMES)[number];
 
@@ -28,6 +28,7 @@ const Values = v.object(
     // The messages about a secret must not quote it.
     GOOGLE_CLIENT_SECRET: v.optional(v.string()),
     SECRET_KEY: v.optional(v.pipe(v.string(), v.minLength(32, 'needs at least 32 characters'))),
+    CONTENT_KEY: v.optional(v.pipe(v.string(), v.minLength(32, 'needs at least 32 characters'))),
     SERVER_URL: v.optional(origin(() => true, 'an HTTPS URL with no path (plain HTTP is for loopback only)')),
     BASE_DOMAIN: v.optional(text(isDomain, 'a host name such as auth.example.com')),
     ALLOWED_EMAIL_DOMAINS: v.pipe(
@@ -47,7 +48,7 @@ const Values = v.object(
       ),
     ),
     CALL_SCOPES: v.optional(scopeNames),
-    DAILY_REQUESTS: v.optional(wholeNumber(10, 1_000_000_000), '1000'),
+    DAILY_REQUESTS: v.optional(wholeNumber(1, 1_000_000_000), '1000'),
     TRUSTED_DOMAINS: v.optional(list(domainName('a whole domain such as example.com'))),
     MCP_CLIENTS: v.optional(mcpClients),
     MCP_CONNECTIONS_ONLY: v.optional(onOrOff, 'off'),
@@ -105,7 +106,13 @@ export const UNUSED_SETTINGS: Readonly<Record<string, string>> = {
 
 type Parsed = v.InferOutput<typeof Values>;
 type Defaulted =
-  'SERVER_URL' | 'ADMIN_EMAILS' | 'DELEGATION_ENABLED' | 'DELEGATION_SCOPES' | 'AGENT_PROJECTS' | 'LEGACY_PROTOCOLS';
+  | 'SERVER_URL'
+  | 'ADMIN_EMAILS'
+  | 'DELEGATION_ENABLED'
+  | 'DELEGATION_SCOPES'
+  | 'CALL_SCOPES'
+  | 'AGENT_PROJECTS'
+  | 'LEGACY_PROTOCOLS';
 
 export type Settings = Readonly<Parsed & Required<Pick<Parsed, Defaulted>>>;
 
@@ -147,8 +154,14 @@ export function delegationIsOn(environment: Environment): boolean {
   return enabled.success ? enabled.output : Boolean(environment.DELEGATION_SCOPES?.trim());
 }
 
+/** Whether any content waits in the database, so that `CONTENT_KEY` is needed. */
+export const sealsContent = ({ UPSTREAM }: { readonly UPSTREAM?: string }): boolean =>
+  UPSTREAM?.toLowerCase() === 'mcp';
+
 function crossFaults(given: Environment, needs: SettingsNeeds): string[] {
-  const faults = needs.secrets.filter((name) => !given[name]).map((name) => `${name} is required.`);
+  const faults = needs.secrets
+    .filter((name) => !given[name] && (name !== 'CONTENT_KEY' || sealsContent(given)))
+    .map((name) => `${name} is required.`);
   if (!given.SERVER_URL && !given.BASE_DOMAIN) faults.push('SERVER_URL or BASE_DOMAIN is required.');
   if (delegationIsOn(given) && !given.DELEGATION_SERVICE_ACCOUNT) {
     faults.push('DELEGATION_SERVICE_ACCOUNT is required while delegation is on.');
@@ -169,6 +182,7 @@ function withDefaults(parsed: Parsed): Settings {
     ADMIN_EMAILS: parsed.ADMIN_EMAILS ?? [],
     DELEGATION_ENABLED: parsed.DELEGATION_ENABLED ?? parsed.DELEGATION_SCOPES !== undefined,
     DELEGATION_SCOPES: parsed.DELEGATION_SCOPES ?? tableDelegationScopes(),
+    CALL_SCOPES: parsed.UPSTREAM === 'mcp' ? (parsed.CALL_SCOPES ?? tableCallScopes()) : [],
     AGENT_PROJECTS: parsed.AGENT_PROJECTS ?? [parsed.GOOGLE_CLOUD_PROJECT],
     LEGACY_PROTOCOLS: parsed.LEGACY_PROTOCOLS ?? [],
   };

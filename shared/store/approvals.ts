@@ -6,7 +6,7 @@ import type { Filter } from './store.ts';
 const texts = v.array(v.string());
 
 /** What the page shows beyond the context. It can hold content, so it goes when the request is answered. */
-const Preview = v.object({
+export const Preview = v.object({
   /** Names and values: a call's parameters, or the members of a token's command that no audit row keeps. */
   details: v.array(v.object({ name: v.string(), value: v.string() })),
   files: v.optional(v.array(v.object({ id: v.string(), name: v.string() })), []),
@@ -21,7 +21,7 @@ const Preview = v.object({
   invisible: v.optional(v.boolean()),
 });
 
-const ApprovalFields = v.object({
+export const ApprovalFields = v.object({
   status: v.picklist(['pending', 'approved', 'refused', 'used']),
   /** New each time that the request is made again, so that an old page cannot answer for it. */
   nonce: v.string(),
@@ -45,6 +45,8 @@ const ApprovalFields = v.object({
   preview: v.nullish(Preview),
   /** A hash of what the broker itself found out and showed. If that changes, the user is asked again. */
   terms: v.optional(v.string(), ''),
+  /** Likewise, of the content that a copy, a share or an invitation passes on. */
+  passed_on: v.nullish(v.string()),
   /** What "for 15 minutes" opens. Null where that is not offered. */
   window_id: v.nullish(v.string()),
   /** For each part of the request, a short hash and its name, to tell how it differs from another. */
@@ -61,7 +63,7 @@ export const approvals = collection('approvals', ApprovalFields);
 /** "Approve for 15 minutes", by the hash of a session and what is covered. */
 export const approvalWindows = collection(
   'approval_windows',
-  v.object({ expires_at: v.date(), scopes: v.optional(texts) }),
+  v.object({ expires_at: v.date(), scopes: v.optional(texts), passed_on: v.nullish(v.string()) }),
 );
 
 /** The last request of a type that a user refused, by the hash of both. */

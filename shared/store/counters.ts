@@ -20,5 +20,5 @@ export function slotCounts(doc: Doc | undefined, series: Series): Map<number, nu
 
 export function countOne(ref: Ref, series: Series, slot: number, staleSlots: readonly number[], expires: Date): Write {
   const remove = staleSlots.map((stale) => `${series}${stale}`);
-  return { op: 'merge', ref, fields: { expires_at: expires }, increment: `${series}${slot}`, remove };
+  return { op: 'merge', ref, fields: { expires_at: expires }, add: { [`${series}${slot}`]: 1 }, remove };
 }

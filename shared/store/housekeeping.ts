@@ -4,6 +4,8 @@ import { approvals, approvalWindows, lastRefusals } from './approvals.ts';
 import { collection } from './collection.ts';
 import { connectionCodes, connectionTokens, refreshTokens, registeredClients } from './connections.ts';
 import { COUNTERS } from './counters.ts';
+import { dailyRequests } from './daily-requests.ts';
+import { googleQuestions, heldTools, lastWrites } from './held-calls.ts';
 import { lentSessions, sessions } from './sessions.ts';
 import { codes, states } from './sign-ins.ts';
 import type { Filter } from './store.ts';
@@ -15,6 +17,10 @@ export const EXPIRING: readonly string[] = [
   approvals.name,
   approvalWindows.name,
   lastRefusals.name,
+  googleQuestions.name,
+  heldTools.name,
+  dailyRequests.name,
+  lastWrites.name,
   connectionCodes.name,
   connectionTokens.name,
   refreshTokens.name,

@@ -33,7 +33,7 @@ export function createMemoryStore(): Store {
       if (value !== undefined) fields[name] = structuredClone(value);
     if (write.op === 'merge') {
       for (const name of write.remove ?? []) delete fields[name];
-      if (write.increment) fields[write.increment] = Number(fields[write.increment] ?? 0) + 1;
+      for (const [name, more] of Object.entries(write.add ?? {})) fields[name] = Number(fields[name] ?? 0) + more;
     }
     // As in Firestore, a write that changes nothing keeps the version.
     if (isDeepStrictEqual(fields, current?.fields)) return;

@@ -79,8 +79,8 @@ for (const [name, open, options] of [
     test('loses no increment, and removes the named fields', async () => {
       const store = open();
       const merge = (more) => store.commit([{ op: 'merge', ref: ref('a'), fields: { kept: true }, ...more }]);
-      await merge({ increment: 'old' });
-      await Promise.all(Array.from({ length: 10 }, () => merge({ increment: 'n', remove: ['old'] })));
+      await merge({ add: { old: 1 } });
+      await Promise.all(Array.from({ length: 10 }, () => merge({ add: { n: 1 }, remove: ['old'] })));
       assert.deepEqual((await get(store, 'a')).fields, { kept: true, n: 10 });
     });
 

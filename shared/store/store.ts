@@ -30,7 +30,8 @@ export type Write =
       readonly op: 'merge';
       readonly ref: Ref;
       readonly fields: Fields;
-      readonly increment?: string;
+      /** What to add to each of these numbers. A missing one counts as 0. */
+      readonly add?: Readonly<Record<string, number>>;
       readonly remove?: readonly string[];
     }
   | { readonly op: 'delete'; readonly ref: Ref; readonly version?: string };

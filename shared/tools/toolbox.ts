@@ -4,11 +4,12 @@ import { FAULTS, type Refusal } from '../protocol/errors.ts';
 import type { Agent } from './agent.ts';
 import { CALENDAR_TOOLS } from './calendar/tools.ts';
 import { DOCUMENT_TOOLS } from './documents/tools.ts';
+import { ownFileStep } from './files/sharing.ts';
 import { FILE_TOOLS } from './files/tools.ts';
 import { MAIL_TOOLS } from './mail/tools.ts';
 import { googleRead, googleWrite } from './methods/any-method.ts';
 import { describeMethod } from './methods/describe-method.ts';
-import { head, MAX_RESULT_CHARACTERS } from './pages.ts';
+import { fitResult } from './pages.ts';
 import { PEOPLE_TOOLS } from './people/tools.ts';
 import { mayTry } from './reach.ts';
 import type { Tool, ToolResult } from './tool.ts';
@@ -39,18 +40,21 @@ export interface Outcome extends ToolResult {
 /** A tool that is not listed still runs, so that its call is refused with the cause, and audited. */
 export async function runTool(agent: Agent, tool: Tool, given: Readonly<Record<string, unknown>>): Promise<Outcome> {
   try {
-    const result = await tool.run(agent, given);
-    return { ...result, text: head(result.text, MAX_RESULT_CHARACTERS) };
+    const result = await agent.running([tool.name, { ...given, reason: undefined }], () => tool.run(agent, given));
+    return { ...result, text: fitResult(result.text) };
   } catch (error) {
     const refusal = report(agent.broker, error);
-    if (refusal.fault === 'approval_required' || refusal.fault === 'rate_limited') await agent.giveBackApprovals();
     const text = `${FAULTS[refusal.fault].error}: ${refusal.message}\n${nextStep(agent, refusal)}`.trim();
-    return { text: head(text, MAX_RESULT_CHARACTERS), refusal };
+    return { text: fitResult(text), refusal };
   }
 }
 
-function nextStep({ caller }: Agent, { fault, message, options }: Refusal): string {
+function nextStep(agent: Agent, refusal: Refusal): string {
+  const [{ caller }, { fault, message, options }] = [agent, refusal];
+  if (fault === 'google_error') return ownFileStep(agent, refusal);
   if (fault === 'approval_required') return 'Give the user that link, and wait. Only they can approve.';
+  if (fault === 'rate_limited' && (options.retryAfter ?? 0) > 600)
+    return 'Tell the user, and do not repeat it until then.';
   if (fault === 'rate_limited') return `Wait ${options.retryAfter ?? 60} seconds first.`;
   if (FAULTS[fault].status !== 403) return '';
   const isUnticked = caller.session.connection && message.startsWith('This connection may not');

@@ -1,8 +1,9 @@
 import * as v from 'valibot';
 import { agentAccountOf } from '../broker/callers/authenticate.ts';
-import { METHOD_IDS } from '../protocol/methods/offered.ts';
-import { PHRASES } from '../protocol/methods/phrases.ts';
+import { CALL_IDS } from '../protocol/methods/offered-tools.ts';
+import { phraseFor } from '../protocol/methods/phrases.ts';
 import type { Effect } from '../settings/policy.ts';
+import { isReachable } from '../settings/upstream.ts';
 import { lines } from './pages.ts';
 import { bestEffect } from './reach.ts';
 import { defineTool, text } from './tool.ts';
@@ -21,9 +22,12 @@ export const whoami = defineTool(
   },
   async (agent) => {
     const { broker, caller } = agent;
-    const effects = METHOD_IDS.map((method) => ({ method, effect: bestEffect(agent, method) }));
+    const effects = CALL_IDS.filter((method) => isReachable(broker.settings, method)).map((method) => ({
+      method,
+      effect: bestEffect(agent, method),
+    }));
     function listed(heading: string, wanted: Effect): string {
-      const phrases = new Set(effects.filter(({ effect }) => effect === wanted).map(({ method }) => PHRASES[method]));
+      const phrases = new Set(effects.filter(({ effect }) => effect === wanted).map(({ method }) => phraseFor(method)));
       return phrases.size > 0 ? `${heading}: ${[...phrases].join('; ')}.` : '';
     }
     return lines(

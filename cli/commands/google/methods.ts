@@ -1,6 +1,6 @@
 import { type MethodSpec, methodSpec, methodsMatching } from '../../../shared/protocol/methods/methods.ts';
-import { METHOD_IDS, type MethodId } from '../../../shared/protocol/methods/offered.ts';
-import { PHRASES } from '../../../shared/protocol/methods/phrases.ts';
+import { isMethodId, METHOD_IDS, type MethodId } from '../../../shared/protocol/methods/offered.ts';
+import { phraseFor } from '../../../shared/protocol/methods/phrases.ts';
 import { SCHEMAS } from '../../../shared/protocol/methods/schemas.ts';
 import { requireMethod } from '../../client/calls/call.ts';
 import { listMember } from '../../client/calls/pages.ts';
@@ -37,7 +37,7 @@ function summaryOf(id: MethodId): object {
   const body = request ? { schema: request, fields: fieldsOf(request) } : null;
   return {
     method: id,
-    summary: PHRASES[id],
+    summary: phraseFor(id),
     access,
     commands,
     parameters: parametersOf(spec),
@@ -58,7 +58,7 @@ async function printFields(title: string, fields: readonly Field[]): Promise<voi
 }
 
 async function describe(spec: MethodSpec): Promise<void> {
-  await print(`${spec.id}: ${PHRASES[spec.id]}. It counts as ${spec.commands.join(' or ')}.`, '');
+  await print(`${spec.id}: ${phraseFor(spec.id)}. It counts as ${spec.commands.join(' or ')}.`, '');
   await printFields('parameter', parametersOf(spec));
   if (spec.request && fieldsOf(spec.request).length > 0) {
     await print('');
@@ -75,7 +75,7 @@ async function describe(spec: MethodSpec): Promise<void> {
 function matching(pattern: string): MethodId[] {
   const byCommand = METHOD_IDS.filter((id) => methodSpec(id).commands.some((type) => type === pattern));
   const found = [methodsMatching([pattern, `${pattern}.*`]), byCommand, methodsMatching([`*${pattern}*`])];
-  return found.find((ids) => ids.length > 0) ?? [requireMethod(pattern)];
+  return found.map((ids) => ids.filter(isMethodId)).find((ids) => ids.length > 0) ?? [requireMethod(pattern)];
 }
 
 export async function methods(call: Invocation): Promise<void> {
@@ -90,7 +90,7 @@ export async function methods(call: Invocation): Promise<void> {
     [
       { title: 'method', text: (row) => row.id },
       { title: 'access', text: (row) => row.access, colour: (row) => (row.access === 'write' ? 'yellow' : undefined) },
-      { title: 'does', text: (row) => PHRASES[row.id] },
+      { title: 'does', text: (row) => phraseFor(row.id) },
     ],
     ids.map(methodSpec),
   );

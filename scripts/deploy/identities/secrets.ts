@@ -18,6 +18,8 @@ export type SecretVersions = ReadonlyMap<SecretName, string>;
 export const neededSecrets = ({ functions }: Job): SecretName[] =>
   SECRET_NAMES.filter((name) => functions.some(({ secrets }) => secrets.includes(name)));
 
+const isGenerated = (name: SecretName): boolean => name !== 'GOOGLE_CLIENT_SECRET';
+
 const secretCall = (project: string, name: SecretName): Call => ({
   api: 'secretmanager',
   path: `v1/projects/${project}/secrets/${secretId(name)}`,
@@ -52,7 +54,7 @@ export function secretObstacles(job: Job, found: StoredSecrets): string[] {
     const stored = found.get(name) ?? 'empty';
     const flag = `--replace-secret ${name}`;
     if (stored === 'empty' || job.replace.includes(name)) {
-      return given || name === 'SECRET_KEY' ? [] : `${name} is required. Put it in the settings file.`;
+      return given || isGenerated(name) ? [] : `${name} is required. Put it in the settings file.`;
     }
     if (stored === 'disabled') return `The newest version of ${secretId(name)} is disabled. Enable it, or add ${flag}.`;
     if (given === undefined || given === stored.value) return [];
@@ -67,7 +69,7 @@ export async function storeSecrets(job: Job, found: StoredSecrets): Promise<Secr
     let stored = found.get(name);
     const given = job.settings[name];
     if (typeof stored !== 'object' || (job.replace.includes(name) && given !== stored.value)) {
-      const isRandom = name === 'SECRET_KEY' && given === undefined;
+      const isRandom = isGenerated(name) && given === undefined;
       const input = {
         value: given ?? randomSecret(),
         source: isRandom ? 'openssl rand -hex 32' : `printf %s "\${${name}:?}"`,

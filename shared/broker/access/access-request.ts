@@ -1,4 +1,5 @@
 // A request for a token or a checked call, in whichever protocol it came, and who makes it.
+import type { Refusal } from '../../protocol/errors.ts';
 import type { Fields, Write } from '../../store/store.ts';
 import type { Question } from '../approvals/question.ts';
 import type { RowFacts } from '../audit/audit.ts';
@@ -10,7 +11,7 @@ export interface AccessRequest {
   /** What the audit row calls it. */
   readonly type: string;
   readonly reason: string;
-  /** The agent's claims. */
+  /** For a token, the agent's claims. For a call, the ids of what it reads or changes. */
   readonly context: Fields;
   readonly scopeChoices: ScopeChoices;
   /** What limits and policy take it for. Each must pass. Empty for a token with a scope of no family. */
@@ -18,9 +19,13 @@ export interface AccessRequest {
   /** What else its audit row says. */
   readonly record: Partial<RowFacts>;
   /** Refuses it whatever the policy says, and says why. */
-  readonly obstacle?: string;
+  readonly obstacle?: Refusal;
   /** What the user is asked, if it comes to that. */
   question(): Omit<Question, 'scopes' | 'credentialType' | 'reason'>;
+}
+
+export function questionOf(request: AccessRequest, scopes: readonly string[]): Question {
+  return { ...request.question(), reason: request.reason, scopes, credentialType: request.scopeChoices.kind };
 }
 
 export interface Requester extends Subject {

@@ -1,15 +1,15 @@
 // The one path that every token and every checked call takes before Google hears of it.
-import { FAULTS, type Refusal } from '../../protocol/errors.ts';
+import { FAULTS, Refusal } from '../../protocol/errors.ts';
 import { scopeUrl } from '../../protocol/scopes.ts';
 import { after, MINUTE } from '../../protocol/values/time.ts';
 import { sessions } from '../../store/sessions.ts';
-import type { Write } from '../../store/store.ts';
+import type { Fields, Write } from '../../store/store.ts';
 import { userWasActive } from '../../store/users.ts';
 import { type Clearance, clearanceFor } from '../approvals/approval-gate.ts';
-import { auditRow, callerFacts, markFailed } from '../audit/audit.ts';
+import { amendRow, auditRow, callerFacts, type RowFacts } from '../audit/audit.ts';
 import type { RequestBroker } from '../broker.ts';
 import { agentAccountOf, type Caller } from '../callers/authenticate.ts';
-import type { AccessRequest, Requester } from './access-request.ts';
+import { type AccessRequest, questionOf, type Requester } from './access-request.ts';
 import { decide } from './decide.ts';
 
 export interface Authorized {
@@ -18,50 +18,85 @@ export interface Authorized {
   readonly auditId: string;
   /** Present if an approval was spent. */
   readonly giveBack?: () => Promise<void>;
+  /** Present if what the call passes on was frozen for it. Call it once Google has answered. */
+  readonly thaw?: () => Promise<void>;
+  /** Adds to the row's context what only Google's answer tells. */
+  note(notes: Fields): Promise<void>;
   /** Records that Google did not serve it, and gives its approval back unless it may have been done all the same. */
-  failed(refusal: Refusal): Promise<Refusal>;
+  failed(refusal: Refusal, notes?: Fields): Promise<Refusal>;
 }
+
+/** What a call commits together with its row. It is asked anew at each try. */
+export interface Companion {
+  /** It gives a refusal if the call may no longer be made. */
+  writesIfServed(): Promise<Write[] | Refusal>;
+  writesIfRefused(): Write[];
+  /** For the row's context. */
+  readonly notes: Fields;
+}
+
+/** `denied` is a decision, the broker's or the person's. `failed` is anything else that kept Google from serving it. */
+const isDecision = ({ fault, options }: Refusal): boolean =>
+  FAULTS[fault].status === 403 || (fault === 'rate_limited' && !options.fields);
 
 /** Decides, and commits the audit row. It resolves only if Google may now be called. Run it under `retryOnConflict`. */
 export async function authorize(
   broker: RequestBroker,
   requester: Requester,
   request: AccessRequest,
+  companion?: Companion,
 ): Promise<Authorized> {
   const { type, reason, context, scopeChoices, record } = request;
   const decision = decide(broker, requester, request);
   const scopes = decision.effect === 'deny' ? [] : decision.scopes.map(scopeUrl);
-  const { refusal, writes, undo, alreadyAudited }: Clearance =
+  const clearance: Clearance =
     decision.effect === 'ask'
-      ? await clearanceFor(broker, decision.caller, {
-          ...request.question(),
-          reason,
-          scopes,
-          credentialType: scopeChoices.kind,
-        })
+      ? await clearanceFor(broker, decision.caller, questionOf(request, scopes))
       : { refusal: decision.effect === 'deny' ? decision.refusal : undefined, writes: [] };
+  const served = clearance.refusal ?? (await companion?.writesIfServed()) ?? [];
+  const refusal = served instanceof Refusal ? served : undefined;
+  const writes =
+    served instanceof Refusal
+      ? [...(clearance.refusal ? clearance.writes : []), ...(companion?.writesIfRefused() ?? [])]
+      : [...clearance.writes, ...served];
 
   const row = auditRow(broker, {
     ...record,
     ...callerFacts(requester.caller ?? requester),
     command_type: type,
-    command_context: context,
+    command_context: { ...context, ...companion?.notes },
     reason,
-    outcome: refusal ? 'denied' : 'issued',
+    outcome: !refusal ? 'issued' : isDecision(refusal) ? 'denied' : 'failed',
     error: refusal && FAULTS[refusal.fault].error,
     credential_type: scopeChoices.kind,
-    scopes,
+    // An older protocol asks for scopes, so its row has them even if they were denied.
+    scopes: decision.effect === 'deny' ? (record.scopes ?? []) : scopes,
   });
   // Google is called only once this commit has succeeded: no row, no token and no call.
-  await broker.store.commit([...(alreadyAudited ? [] : [row]), ...requester.writes, ...writes]);
+  await broker.store.commit([...(clearance.alreadyAudited ? [] : [row]), ...requester.writes, ...writes]);
   if (refusal) throw refusal.audited();
 
-  async function failed(failure: Refusal): Promise<Refusal> {
+  const { undo, thaw } = clearance;
+  const noted = (notes: Fields = {}): Partial<RowFacts> =>
+    Object.keys(notes).length > 0 ? { command_context: { ...context, ...notes } } : {};
+  async function failed(failure: Refusal, notes?: Fields): Promise<Refusal> {
     const giveBack = failure.fault === 'outcome_unknown' ? undefined : undo;
-    await Promise.allSettled([markFailed(broker, row, FAULTS[failure.fault].error), giveBack?.()]);
+    // A call that Google asks about waits, as one that the broker holds does.
+    const outcome = failure.fault === 'approval_required' ? 'denied' : 'failed';
+    await Promise.allSettled([
+      amendRow(broker, row, { outcome, error: FAULTS[failure.fault].error, ...noted(notes) }),
+      giveBack?.(),
+    ]);
     return failure.audited();
   }
-  return { scopes, auditId: row.ref.id, giveBack: undo, failed };
+  return {
+    scopes,
+    auditId: row.ref.id,
+    giveBack: undo,
+    thaw,
+    failed,
+    note: (notes) => amendRow(broker, row, noted(notes)),
+  };
 }
 
 export async function requesterOf(broker: RequestBroker, caller: Caller): Promise<Requester> {

@@ -5,7 +5,7 @@ import { Refusal } from '../../protocol/errors.ts';
 import { fileIdOf } from '../../protocol/values/file-id.ts';
 import type { TokenRequest } from '../../protocol/requests.ts';
 import { cut } from '../../text/plain-text.ts';
-import { detailsOf } from '../approvals/question.ts';
+import { detailsOf, holdsInvisible } from '../approvals/question.ts';
 import type { RequestBroker } from '../broker.ts';
 import { retryOnConflict } from '../retry.ts';
 import type { Caller } from '../callers/authenticate.ts';
@@ -76,7 +76,7 @@ export function tokenAccess(
       identity: [type, context, unknown, reason],
       window: type,
       parts: { reason, ...context, ...unknown },
-      preview: async () => detailsOf(unknown, 2000),
+      preview: async () => ({ ...detailsOf(unknown, 2000), invisible: holdsInvisible([context, unknown]) }),
     }),
   };
 }

@@ -1,5 +1,6 @@
 import { type AnyCommand, commandSpec, familyOf, isAnyCommand } from '../../protocol/commands.ts';
 import { Refusal } from '../../protocol/errors.ts';
+import { twinsOf } from '../../protocol/methods/offered-tools.ts';
 import { shortScope } from '../../protocol/scopes.ts';
 import type { Settings } from '../../settings/settings.ts';
 import type { RequestBroker } from '../broker.ts';
@@ -19,7 +20,17 @@ export type Decision =
 const denial = (message: string): Refusal => new Refusal('access_denied', message);
 const deny = (refusal: Refusal): Decision => ({ effect: 'deny', refusal });
 const isCall = ({ actions }: AccessRequest): boolean => actions.some(({ call }) => call);
-const nameOf = (request: AccessRequest): string => request.actions[0]?.call?.method ?? request.type;
+
+/** `culprit` is the action that was refused, which may be a side effect of the call. */
+function nameOf({ actions, type }: AccessRequest, culprit?: Action): string {
+  const [own, also] = [actions[0]?.call?.method ?? type, culprit?.call];
+  if (!culprit || !also || culprit === actions[0]) return own;
+  const what =
+    culprit.access === 'read' && also.files.length > 0
+      ? `reads ${also.files.join(' and ')}`
+      : `counts as ${also.method === own ? culprit.commands.join(' or ') : also.method}`;
+  return `${own}, which also ${what}`;
+}
 
 /** The session's limits, the domain, the policy, the scopes. It touches neither the store nor Google. */
 export function decide({ settings, policy }: RequestBroker, requester: Requester, request: AccessRequest): Decision {
@@ -32,8 +43,11 @@ export function decide({ settings, policy }: RequestBroker, requester: Requester
   }
   const { effect, rule, message } = judgeAll(policy, requester, request.actions);
   if (effect === 'deny') {
+    const culprit = request.actions.find((action) => judgeAll(policy, requester, [action]).effect === 'deny');
     const by = rule ? `Rule ${rule} of the organization's policy` : "The organization's policy";
-    return deny(denial(`${by} denies ${nameOf(request)}${message ? `: ${message}` : '. Ask an administrator.'}`));
+    return deny(
+      denial(`${by} denies ${nameOf(request, culprit)}${message ? `: ${message}` : '. Ask an administrator.'}`),
+    );
   }
 
   const scopes = chooseScopes(settings, request.scopeChoices);
@@ -52,23 +66,28 @@ export function callsOnly(cause: string): Refusal {
 
 export const TOKENS_ARE_OFF = 'This broker gives out no Google tokens.';
 
-/** What refuses a request before the policy is asked, and before anything is looked up for it. */
-export function limitRefusal(settings: Settings, requester: Requester, request: AccessRequest): Refusal | undefined {
+const holderOf = ({ caller }: Requester): string => (caller?.lent ? 'This lent session' : 'This connection');
+
+/** What refuses a request for its kind alone, before its content is read. */
+export function commandRefusal(settings: Settings, requester: Requester, request: AccessRequest): Refusal | undefined {
   const restriction = requester.caller?.restriction;
   if (!isCall(request) && !settings.AGENT_ACCESS.includes('tokens')) return callsOnly(TOKENS_ARE_OFF);
   if (!isCall(request) && restriction?.callsOnly) return callsOnly('This session gets no Google tokens.');
-
-  if (restriction) {
-    const holder = requester.caller?.lent ? 'This lent session' : 'This connection';
-    const { commands, files } = restriction;
-    if (request.actions.length === 0 || !request.actions.every((action) => isCovered(action, commands))) {
-      return denial(`${holder} may not run ${nameOf(request)}. It may run ${commands.join(', ')}.`);
-    }
-    if (files && !request.actions.every(({ call }) => call && staysWithin(call, files))) {
-      return denial(`${holder} may only make calls that name its files and no other: ${files.join(', ')}.`);
-    }
+  const uncovered = restriction && request.actions.find((action) => !isCovered(action, restriction.commands));
+  if (restriction && (uncovered || request.actions.length === 0)) {
+    return denial(
+      `${holderOf(requester)} may not run ${nameOf(request, uncovered)}. It may run ${restriction.commands.join(', ')}.`,
+    );
   }
-  return domainRefusal(settings, requester.email) ?? (request.obstacle ? denial(request.obstacle) : undefined);
+  return domainRefusal(settings, requester.email);
+}
+
+/** What refuses a request before the policy is asked, and before anything is looked up for it. */
+export function limitRefusal(settings: Settings, requester: Requester, request: AccessRequest): Refusal | undefined {
+  const barred = request.obstacle ?? commandRefusal(settings, requester, request);
+  const files = requester.caller?.restriction?.files;
+  if (barred || !files || request.actions.every(({ call }) => call && staysWithin(call, files))) return barred;
+  return denial(`${holderOf(requester)} may only make calls that name its files and no other: ${files.join(', ')}.`);
 }
 
 /** An edit needs a look at what it edits, so a write command also covers the reads in its row of the command table. */
@@ -76,7 +95,7 @@ export function isCovered({ commands, access, call }: Action, lent: readonly str
   const readsFor = (write: AnyCommand): boolean =>
     access === 'read' &&
     commandSpec(write).access === 'write' &&
-    commandSpec(write).calls.includes(call?.method ?? '') &&
+    [call?.method ?? '', ...twinsOf(call?.method ?? '')].some((method) => commandSpec(write).calls.includes(method)) &&
     commands.some((command) => familyOf(command) === familyOf(write));
   return lent.filter(isAnyCommand).some((command) => commands.includes(command) || readsFor(command));
 }

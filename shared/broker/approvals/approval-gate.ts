@@ -2,7 +2,7 @@
 import { Refusal } from '../../protocol/errors.ts';
 import { randomSecret } from '../../protocol/values/secrets.ts';
 import { after, MINUTE } from '../../protocol/values/time.ts';
-import { type ApprovalFields, approvals, approvalWindows } from '../../store/approvals.ts';
+import { type Approval, type ApprovalFields, approvals, approvalWindows } from '../../store/approvals.ts';
 import type { Write } from '../../store/store.ts';
 import { fitFields, fitText } from '../audit/fit.ts';
 import type { RequestBroker } from '../broker.ts';
@@ -18,30 +18,78 @@ export interface Clearance {
   readonly writes: readonly Write[];
   /** Gives the approval back, if Google then does nothing. */
   readonly undo?: () => Promise<void>;
+  readonly thaw?: () => Promise<void>;
   /** A client that waits repeats its request. Only the first one gets a row. */
   readonly alreadyAudited?: boolean;
 }
 
+export const approvalId = ({ hash }: Caller, identity: Question['identity']): string => digestOf([hash, ...identity]);
+
+export const refusedBy = ({ email }: Caller): Refusal =>
+  new Refusal('access_denied', `${email} refused this request. Do not repeat it.`);
+
+export function approvalRequired(
+  { settings }: RequestBroker,
+  { email }: Caller,
+  id: string,
+  type: string,
+  because = '',
+): Refusal {
+  const url = `${settings.SERVER_URL}/approvals/${id}`;
+  return new Refusal(
+    'approval_required',
+    `${type} needs the approval of ${email}${because}. Ask them to open ${url} and then repeat the same request.`,
+    { fields: { approval_url: url } },
+  );
+}
+
 export async function clearanceFor(broker: RequestBroker, caller: Caller, question: Question): Promise<Clearance> {
-  const id = digestOf([caller.hash, ...question.identity]);
+  const id = approvalId(caller, question.identity);
   const window_id = question.window === undefined ? null : windowId(caller.hash, question.window);
   const [approvalDoc, windowDoc] = await broker.store.read([
     approvals.ref(id),
     ...(window_id ? [approvalWindows.ref(window_id)] : []),
   ]);
-  const now = broker.now();
   const approval = approvals.parse(approvalDoc);
-  const live = approval && approval.expires_at > now ? approval : undefined;
-  if (live?.status === 'refused') {
-    const refusal = new Refusal('access_denied', `${caller.email} refused this request. Do not repeat it.`);
-    return { refusal, writes: [] };
+  if (approval?.status === 'refused' && approval.expires_at > broker.now())
+    return { refusal: refusedBy(caller), writes: [] };
+  try {
+    return await clearanceUnder(broker, caller, question, {
+      id,
+      window_id,
+      approval,
+      window: approvalWindows.parse(windowDoc),
+    });
+  } catch (error) {
+    // The request cannot be shown truly, or a look-up for its page failed.
+    if (error instanceof Refusal) return { refusal: error, writes: [] };
+    throw error;
   }
+}
+
+interface Answered {
+  readonly id: string;
+  readonly window_id: string | null;
+  readonly approval?: Approval;
+  readonly window?: ReturnType<typeof approvalWindows.parse>;
+}
+
+async function clearanceUnder(
+  broker: RequestBroker,
+  caller: Caller,
+  question: Question,
+  { id, window_id, approval, window }: Answered,
+): Promise<Clearance> {
+  const now = broker.now();
+  const live = approval && approval.expires_at > now ? approval : undefined;
+  const { digest: passed_on = null, freeze = [], thaw } = (await question.passedOn?.()) ?? {};
 
   // An answer holds only for what its page showed.
   const terms = question.findings === undefined ? '' : digestOf(question.findings);
   const hasSameScopes = ({ scopes = question.scopes }: { scopes?: readonly string[] }): boolean =>
     scopes.join() === question.scopes.join();
-  const shown = live && live.terms === terms && hasSameScopes(live) ? live : undefined;
+  const shown =
+    live && live.terms === terms && hasSameScopes(live) && (live.passed_on ?? null) === passed_on ? live : undefined;
   // The condition on this write is what makes one approval serve once.
   if (shown?.status === 'approved' && !wasAnsweredBlind(shown)) {
     const undo = async (): Promise<void> => {
@@ -49,32 +97,22 @@ export async function clearanceFor(broker: RequestBroker, caller: Caller, questi
       const spent = await approvals.get(broker.store, id);
       if (spent?.nonce === shown.nonce) await broker.store.commit([approvals.change(spent, { status: 'approved' })]);
     };
-    return { writes: [approvals.change(shown, { status: 'used' })], undo };
+    return { writes: [approvals.change(shown, { status: 'used' }), ...freeze], undo, thaw };
   }
-  const window = approvalWindows.parse(windowDoc);
-  if (window && window.expires_at > now && hasSameScopes(window)) return { writes: [] };
+  const isCovered =
+    window && window.expires_at > now && hasSameScopes(window) && (!passed_on || window.passed_on === passed_on);
+  if (isCovered) return { writes: freeze, thaw };
 
-  const url = `${broker.settings.SERVER_URL}/approvals/${id}`;
-  const refusal = new Refusal(
-    'approval_required',
-    `${question.type} needs the approval of ${caller.email}${question.because ?? ''}. Ask them to open ${url} and then repeat the same request.`,
-    { fields: { approval_url: url } },
-  );
+  const refusal = approvalRequired(broker, caller, id, question.type, question.because);
   if (shown?.status === 'pending') return { refusal, writes: [], alreadyAudited: true };
-
-  try {
-    const fields = { ...(await waiting(broker, caller, question)), terms, window_id };
-    return { refusal, writes: [approval ? approvals.change(approval, fields) : approvals.create(id, fields)] };
-  } catch (error) {
-    if (error instanceof Refusal) return { refusal: error, writes: [] };
-    throw error;
-  }
+  const fields = { ...(await waiting(broker, caller, question)), terms, window_id, passed_on };
+  return { refusal, writes: [approval ? approvals.change(approval, fields) : approvals.create(id, fields)] };
 }
 
 /** Answering removes the preview. Release 0.1, after a roll-back, neither shows it nor removes it. */
 const wasAnsweredBlind = ({ kind, preview }: ApprovalFields): boolean => kind === 'call' && !!preview;
 
-async function waiting(
+export async function waiting(
   broker: RequestBroker,
   { email, hash, session, lent }: Caller,
   question: Question,

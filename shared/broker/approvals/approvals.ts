@@ -4,17 +4,20 @@ import { sha256Hex } from '../../protocol/values/secrets.ts';
 import { after, DAY } from '../../protocol/values/time.ts';
 import { type Approval, approvals, approvalWindows, lastRefusals, pendingApprovalsOf } from '../../store/approvals.ts';
 import { isActive, lentSessions, sessions } from '../../store/sessions.ts';
-import type { Ref, Write } from '../../store/store.ts';
+import { googleQuestions, type StoredQuestion } from '../../store/held-calls.ts';
+import type { Doc, Page, Ref, Write } from '../../store/store.ts';
 import type { User } from '../../store/users.ts';
 import { auditEvent, hashPrefix } from '../audit/audit.ts';
 import type { RequestBroker } from '../broker.ts';
 import { retryOnConflict } from '../retry.ts';
 import { APPROVAL_LIFETIME } from './approval-gate.ts';
+import { answerToGoogle } from './google-answers.ts';
+import { type Asked, openQuestion } from './google-question.ts';
 import { differingParts, windowId } from './question.ts';
 
-export const ANSWERS = ['once', 'window', 'refuse'] as const;
+const ANSWERS = ['once', 'window', 'refuse'] as const;
 
-export type Answer = (typeof ANSWERS)[number];
+type Answer = (typeof ANSWERS)[number];
 
 /** What waits for this user from the sessions that are `live`, by their hashes. */
 export async function pendingApprovals(
@@ -23,19 +26,22 @@ export async function pendingApprovals(
   live: readonly string[],
 ): Promise<Approval[]> {
   const now = broker.now();
-  const all = await broker.store.query({ ...pendingApprovalsOf({ email: user.email }, now), limit: 50 });
-  // One session's flood must not hide what another asks.
-  const pages = all.next
-    ? await Promise.all(
-        live.map((session_hash) => broker.store.query({ ...pendingApprovalsOf({ session_hash }, now), limit: 10 })),
-      )
-    : [all];
-  return approvals
-    .parseAll(pages.flatMap(({ items }) => items))
-    .filter(({ session_hash }) => live.includes(session_hash));
+  async function pendingIn(collection: string): Promise<Doc[]> {
+    const query = (whose: Parameters<typeof pendingApprovalsOf>[0], limit: number): Promise<Page> =>
+      broker.store.query({ ...pendingApprovalsOf(whose, now), collection, limit });
+    const all = await query({ email: user.email }, 50);
+    // One session's flood must not hide what another asks.
+    const pages = all.next ? await Promise.all(live.map((session_hash) => query({ session_hash }, 10))) : [all];
+    return pages.flatMap(({ items }) => items);
+  }
+  const collections = [approvals.name, ...(broker.settings.UPSTREAM === 'mcp' ? [googleQuestions.name] : [])];
+  const docs = await Promise.all(collections.map(pendingIn));
+  return approvals.parseAll(docs.flat()).filter(({ session_hash }) => live.includes(session_hash));
 }
 
 export interface ApprovalView extends Approval {
+  /** Set if it is Google that asks. */
+  readonly google?: { readonly stored: StoredQuestion; readonly asked: Asked };
   /** Set if the user lately refused a request of the same type, from any session. */
   readonly earlier?: { readonly refusedAt: Date; readonly differs: readonly string[] };
 }
@@ -43,8 +49,19 @@ export interface ApprovalView extends Approval {
 const lastRefusalRef = ({ email, command_type: type }: Approval): Ref =>
   lastRefusals.ref(sha256Hex(`${email} ${type}`));
 
+/** One link can have the broker's question and Google's. The broker's comes first. */
+async function questionAt(broker: RequestBroker, id: string): Promise<ApprovalView | undefined> {
+  const [ownDoc, googleDoc] = await broker.store.read([approvals.ref(id), googleQuestions.ref(id)]);
+  const [own, stored] = [approvals.parse(ownDoc), googleQuestions.parse(googleDoc)];
+  const isLive = (one: Approval | undefined): boolean => !!one && one.expires_at > broker.now();
+  if (!stored || !isLive(stored) || (isLive(own) && ['pending', 'refused'].includes(own?.status ?? ''))) return own;
+  if (stored.status !== 'pending') return stored;
+  const asked = openQuestion(broker, stored);
+  return asked && { ...stored, preview: asked.preview, google: { stored, asked } };
+}
+
 export async function viewApproval(broker: RequestBroker, user: User, id: string): Promise<ApprovalView> {
-  const approval = await approvals.get(broker.store, id);
+  const approval = await questionAt(broker, id);
   const now = broker.now();
   if (approval?.email !== user.email || approval.expires_at <= now) {
     throw new Refusal(
@@ -81,21 +98,29 @@ export function answerApproval(
   user: User,
   id: string,
   nonce: string,
-  answer: Answer,
+  given: string,
 ): Promise<void> {
   return retryOnConflict(broker, async () => {
     const approval = await viewApproval(broker, user, id);
     if (approval.status !== 'pending' || approval.nonce !== nonce) {
       throw new Refusal('invalid_request', 'This request was already answered. Nothing has changed.');
     }
-    const event = auditEvent(broker, user, answer === 'refuse' ? 'approval.refuse' : 'approval.approve', user.email, {
-      answer,
-      command: approval.command_type,
-      context: approval.command_context,
-      reason: approval.reason,
-      session: hashPrefix(approval.session_hash),
-    });
-    await broker.store.commit([event, ...writesFor(approval, answer, broker.now())]);
+    const event = (isRefusal: boolean): Write =>
+      auditEvent(broker, user, isRefusal ? 'approval.refuse' : 'approval.approve', user.email, {
+        answer: given,
+        google_asked: approval.google && true,
+        command: approval.command_type,
+        context: approval.command_context,
+        reason: approval.reason,
+        session: hashPrefix(approval.session_hash),
+      });
+    if (approval.google) {
+      const { isRefusal, write } = answerToGoogle(broker, approval.google.stored, approval.google.asked, given);
+      return broker.store.commit([event(isRefusal), write]);
+    }
+    const answer = ANSWERS.find((known) => known === given);
+    if (!answer) throw new Refusal('invalid_request', `answer must be one of ${ANSWERS.join(', ')}.`);
+    await broker.store.commit([event(answer === 'refuse'), ...writesFor(approval, answer, broker.now())]);
   });
 }
 
@@ -113,5 +138,6 @@ function writesFor(approval: Approval, answer: Answer, now: Date): Write[] {
   if (answer === 'once') return [approved];
   const window = windowOf(approval);
   if (!window) throw new Refusal('invalid_request', 'This request can only be approved once. Nothing has changed.');
-  return [approved, { op: 'merge', ref: approvalWindows.ref(window), fields: { expires_at, scopes: approval.scopes } }];
+  const { scopes, passed_on = null } = approval;
+  return [approved, { op: 'merge', ref: approvalWindows.ref(window), fields: { expires_at, scopes, passed_on } }];
 }

@@ -1,8 +1,17 @@
 // What a user can be asked to approve: a token, a checked call, or an administrator's act.
 import { sha256Hex } from '../../protocol/values/secrets.ts';
 import type { ApprovalFields, Preview } from '../../store/approvals.ts';
-import type { Fields } from '../../store/store.ts';
+import type { Fields, Write } from '../../store/store.ts';
+import { hasInvisible } from '../../text/invisible.ts';
 import { fitText, sizeOf } from '../audit/fit.ts';
+
+export interface PassedOn {
+  /** Changes whenever that content does. */
+  readonly digest: string;
+  /** Keeps the person's agents from changing it. The commit fails if one has since. */
+  readonly freeze: readonly Write[];
+  readonly thaw: () => Promise<void>;
+}
 
 export interface Question {
   readonly kind: ApprovalFields['kind'];
@@ -18,6 +27,8 @@ export interface Question {
   readonly window?: string;
   /** What the broker found out by itself. */
   readonly findings?: unknown;
+  /** For a call. It gives nothing unless the call passes on content that it does not hold. */
+  passedOn?(): Promise<PassedOn | undefined>;
   /** Why the user is asked, as the end of a sentence for the agent. */
   readonly because?: string;
   /** The request's parts, by name. */
@@ -35,6 +46,13 @@ const inKeyOrder = (_: string, value: unknown): unknown =>
 export const digestOf = (value: unknown): string => sha256Hex(JSON.stringify(value ?? null, inKeyOrder));
 
 export const windowId = (sessionHash: string, covered: string): string => sha256Hex(`${sessionHash} ${covered}`);
+
+/** In any key or text of a JSON value. */
+export function holdsInvisible(value: unknown): boolean {
+  if (typeof value === 'string') return hasInvisible(value);
+  if (Array.isArray(value)) return value.some(holdsInvisible);
+  return typeof value === 'object' && value !== null && Object.entries(value).some(holdsInvisible);
+}
 
 const MAX_PARTS = 16;
 

@@ -22,6 +22,8 @@ export interface Recorder {
   now(): Date;
 }
 
+const FOR_CONTEXT = 4000;
+
 /** A new row, of under 8 KiB beyond its reason. Commit it together with whatever it records. */
 export function auditRow(broker: Recorder, facts: RowFacts): Write {
   const now = broker.now();
@@ -29,7 +31,10 @@ export function auditRow(broker: Recorder, facts: RowFacts): Write {
   const hasAllRecipients = recipients?.join() === facts.recipients?.join();
   return accessLogs.create(randomBytes(15).toString('hex'), {
     ...facts,
-    command_context: { ...fitFields(facts.command_context, 4000), ...(!hasAllRecipients && { cut: 'recipients' }) },
+    command_context: {
+      ...fitFields(facts.command_context, FOR_CONTEXT),
+      ...(!hasAllRecipients && { cut: 'recipients' }),
+    },
     dropped_fields: facts.dropped_fields && fitList(facts.dropped_fields, 900),
     recipients,
     file_names: facts.file_names?.map((name) => fitText(name, 80)),
@@ -110,9 +115,10 @@ export function auditEvent(
   });
 }
 
-/** Turns a committed row into a failure. The caller is already being refused, so this only logs its own trouble. */
-export async function markFailed(broker: RequestBroker, row: Write, error: string): Promise<void> {
+/** Says more on a committed row. The caller has its answer either way, so this only logs its own trouble. */
+export async function amendRow(broker: RequestBroker, row: Write, facts: Partial<RowFacts>): Promise<void> {
+  const context = facts.command_context && { command_context: fitFields(facts.command_context, FOR_CONTEXT) };
   await broker.store
-    .commit([accessLogs.update(row.ref.id, { outcome: 'failed', error })])
+    .commit([accessLogs.update(row.ref.id, { ...facts, ...context })])
     .catch(() => broker.log('error', 'audit_outcome_not_updated', { audit_id: row.ref.id }));
 }

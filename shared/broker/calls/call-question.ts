@@ -1,23 +1,27 @@
 // What the user is asked about a call. All of it but the reason comes from the call itself, or from Google.
-import { createHash } from 'node:crypto';
 import { Refusal } from '../../protocol/errors.ts';
 import { FILE_PARAMETERS } from '../../protocol/methods/methods.ts';
 import { describeWay, type WayOutside } from '../../protocol/methods/phrases.ts';
 import type { Preview } from '../../store/approvals.ts';
 import type { AccessRequest } from '../access/access-request.ts';
-import { detailsOf, digestOf } from '../approvals/question.ts';
+import { detailsOf, digestOf, holdsInvisible } from '../approvals/question.ts';
 import { fitList, fitText, sizeOf } from '../audit/fit.ts';
 import type { LookUp } from './look-up.ts';
 import { isObject } from './request/body.ts';
-import type { Call } from './request/call-request.ts';
+import type { EventFacts, FileFacts } from './looked-up.ts';
+import { type Call, identityOf, isTool } from './request/call-request.ts';
 import type { Finding, Survey } from './survey.ts';
 
 export interface Examined {
   readonly call: Call;
   readonly survey: Survey;
   readonly lookUp: LookUp;
+  readonly email: string;
   readonly isInside: (party: string) => boolean;
-  readonly eventTitle?: string;
+  /** In the order of the survey's. Absent until the look-ups are in. */
+  readonly files?: readonly (FileFacts | undefined)[];
+  readonly event?: EventFacts;
+  readonly invitesAnew?: boolean;
 }
 
 /** The next one may fetch from anywhere, so each is approved by itself. */
@@ -48,8 +52,8 @@ export function callQuestion(
   const { call, survey, isInside } = examined;
   const { method, params, body } = call;
   const findings = survey.findings.toSorted((a, b) => (a.kind + a.detail < b.kind + b.detail ? -1 : 1));
-  const media = call.media && [call.media.contentType, createHash('sha256').update(call.media.bytes).digest('hex')];
-  const content = digestOf(body);
+  const { content, upload } = call.digests();
+  const invisible = survey.hasInvisible || holdsInvisible([params, body]);
   const [files, targets] = [[...survey.files].sort(), [...survey.targets].sort()];
   // Whoever is shared with is a member the next time, and still the same outsider.
   const outsiders = [...survey.outsiders, ...[...survey.addressees].filter((party) => !isInside(party))].sort();
@@ -77,18 +81,21 @@ export function callQuestion(
     kind: 'call',
     type: method.id,
     context: {},
-    // Not the reason, which a model rewords from one try to the next.
-    identity: ['call', method.id, params, content, media],
-    window: ways.some((kind) => ONCE_ONLY.includes(kind)) ? undefined : `call ${digestOf(covered)}`,
+    identity: identityOf(call),
+    // A window does not name a file that the broker cannot make out, so it would cover any other.
+    window:
+      invisible || survey.hidesFiles || ways.some((kind) => ONCE_ONLY.includes(kind))
+        ? undefined
+        : `call ${digestOf(covered)}`,
     findings: [findings, outsiders],
     because: why && `, because it reaches outside the organization: ${why}${hint}`,
-    parts: { ...params, recipients, content, upload: media },
-    preview: () => previewOf(examined, findings, recipients),
+    parts: { ...params, recipients, content, upload },
+    preview: async () => ({ ...(await previewOf(examined, findings, recipients)), invisible }),
   };
 }
 
 async function previewOf(
-  { call, survey, lookUp, eventTitle, isInside }: Examined,
+  { call, survey, lookUp, event, isInside }: Examined,
   outside: Finding[],
   people: readonly string[],
 ): Promise<Preview> {
@@ -119,7 +126,7 @@ async function previewOf(
     {
       ...access,
       ...Object.fromEntries(parameters),
-      ...(eventTitle && { event: eventTitle }),
+      ...(event?.summary && { event: event.summary }),
       ...(upload && { upload }),
       ...(survey.attachments.length > 0 && { attachments: survey.attachments.join(', ') }),
     },
@@ -136,12 +143,16 @@ async function previewOf(
   return { ...shown, files, outside, recipients, omitted, excerpt };
 }
 
+const IN_TEXT = 'message to cc bcc subject body htmlBody attachments textContent base64Content content'.split(' ');
+
 /** All that would be written, or else more of it than an excerpt can hold. */
-function startOf({ body, method }: Call, { text }: Survey): string {
+function startOf({ body, method, params }: Call, { text }: Survey): string {
   const lines: string[] = [];
   let length = 0;
-  // A draft's body is its MIME, which `text` has decoded.
-  for (const line of method.request === 'gmail.Draft' && text ? [] : linesOf(body, '')) {
+  // The page has these already: a tool's ids among the details, and what `text` has decoded.
+  const shown = [...(isTool(method) ? Object.keys(params) : []), ...(text ? IN_TEXT : [])];
+  const rest = Object.fromEntries(Object.entries(body ?? {}).filter(([name]) => !shown.includes(name)));
+  for (const line of linesOf(rest, '')) {
     lines.push(line);
     if ((length += line.length + 1) > FOR_EXCERPT) break;
   }

@@ -1,19 +1,28 @@
-// The path of a checked call. MCP's tools take it too.
-import type { GoogleReply } from '../../google/workspace.ts';
+// The path of a checked call. The agents' tools take it too.
 import { Refusal } from '../../protocol/errors.ts';
 import { SECOND, withinTime } from '../../protocol/values/time.ts';
 import { authorize, requesterOf } from '../access/authorize.ts';
 import type { RequestBroker } from '../broker.ts';
-import { retryOnConflict } from '../retry.ts';
 import type { Caller } from '../callers/authenticate.ts';
+import { retryOnConflict } from '../retry.ts';
+import { Dispatch, type Served } from './dispatch.ts';
 import { examine } from './examine.ts';
 import type { GoogleAccess } from './google-access.ts';
-import { relay } from './relay.ts';
+import { type Answers, LookUp } from './look-up.ts';
 import { parseCall } from './request/call-request.ts';
+import { standingOf } from './standing.ts';
 
-export interface MadeCall extends GoogleReply {
+export interface MadeCall extends Served {
   /** For a read that spent an approval: gives it back. Only for a reply that the agent never gets to see. */
   readonly giveBack?: () => Promise<void>;
+  /** With `beforeWrite`: the look-ups for that write. */
+  readonly lookedUp?: Answers;
+}
+
+/** For a tool that reads something and then changes it. */
+export interface Sequence {
+  readonly beforeWrite?: boolean;
+  readonly lookedUp?: Answers;
 }
 
 /** `given` is `{method, params, body, media, reason}`, as it came. Resolves with Google's success, or rejects with a refusal. */
@@ -22,23 +31,31 @@ export async function makeCall(
   google: GoogleAccess,
   caller: Caller,
   given: unknown,
+  { beforeWrite = false, lookedUp }: Sequence = {},
 ): Promise<MadeCall> {
   // Only what Google's description allows, and as it was parsed, goes any further.
   const call = parseCall(given, caller.email);
-  const requester = await requesterOf(broker, caller);
-  const request = await examine(broker, google, requester, call);
+  const [requester, standing] = await Promise.all([requesterOf(broker, caller), standingOf(broker, caller, call)]);
+  // A call that waits for its person sends nothing to Google, and has its row already.
+  if (standing?.waiting) {
+    await retryOnConflict(broker, () => broker.store.commit(requester.writes));
+    throw standing.waiting.audited();
+  }
+  const lookUp = new LookUp(broker, google, requester, standing, lookedUp);
+  const examination = await examine(broker, requester, call, lookUp, standing);
 
-  // The audit row is committed, and any approval spent, before Google hears of the call.
-  const authorized = await retryOnConflict(broker, () => authorize(broker, requester, request));
+  // The audit row and the day's count are committed, and any approval or answer spent, before Google hears of the call.
+  const dispatch = new Dispatch(broker, google, examination, standing, beforeWrite);
+  const authorized = await retryOnConflict(broker, () => authorize(broker, requester, examination.request, dispatch));
 
-  const tokenKey = { requester, kind: request.scopeChoices.kind, scopes: authorized.scopes };
-  const reply = await relay(broker, google, { call, tokenKey, command: request.type });
+  const reply = await dispatch.send(requester, authorized);
   if (reply instanceof Refusal) {
     // If recording it outlasted the request, the caller would get a 503, and take a write for safe to repeat.
-    throw await withinTime(authorized.failed(reply), Math.max(0, broker.timeLeft()) + 3 * SECOND, () =>
+    throw await withinTime(authorized.failed(reply, dispatch.notes), Math.max(0, broker.timeLeft()) + 3 * SECOND, () =>
       reply.audited(),
     );
   }
   broker.log('info', 'call_made', { email: caller.email, method: call.method.id, audit_id: authorized.auditId });
-  return { ...reply, giveBack: call.method.access === 'read' ? authorized.giveBack : undefined };
+  const giveBack = call.method.access === 'read' ? authorized.giveBack : undefined;
+  return { ...reply, giveBack, lookedUp: beforeWrite && standing ? lookUp.answers : undefined };
 }

@@ -13,10 +13,21 @@ const BY_TYPE: ReadonlyMap<string, readonly AnyCommand[]> = new Map([
   ['application/vnd.google-apps.script', ['script.pull']],
 ]);
 
-export const dependsOnFileType = ({ method }: Call): boolean =>
-  /^drive\.(?:comments\.|replies\.|files\.export)/.test(method.id);
+const EXPORTS: readonly string[] = ['drive.files.export', 'drive.read_file_content', 'drive.download_file_content'];
 
-export function isRsvp({ method, body }: Call, email: string): boolean {
+export const dependsOnFileType = ({ method }: Call): boolean =>
+  EXPORTS.includes(method.id) || /^drive\.(?:comments|replies)\./.test(method.id);
+
+/** The commands that reading a file of this type counts as. Of an unknown type, all that it could be. */
+export function readersOf(fileType: string | undefined): AnyCommand[] {
+  if (fileType === undefined) return ['drive.search', ...[...BY_TYPE.keys()].flatMap(readersOf)];
+  return [BY_TYPE.get(fileType)?.[0] ?? 'drive.search'];
+}
+
+/** Whether it only gives the user's own answer to an invitation, and so sends no words to anyone. */
+export function isRsvp({ method, params, body }: Call, email: string): boolean {
+  if (method.id === 'calendar.respond_to_event')
+    return !body?.responseComment && ['primary', email].includes(String(params.calendarId));
   const own = v.pipe(
     v.string(),
     v.check((given) => /^[!-~]+$/.test(given) && given.toLowerCase() === email),
@@ -27,6 +38,13 @@ export function isRsvp({ method, body }: Call, email: string): boolean {
   });
   const Rsvp = v.strictObject({ attendeesOmitted: v.literal(true), attendees: v.strictTuple([attendee]) });
   return method.id === 'calendar.events.patch' && v.is(Rsvp, body);
+}
+
+export function sharesWithOwnAgent({ method, params, body }: Call, account: string | undefined): boolean {
+  const isOneUser = method.id === 'drive.permissions.create' && body?.type === 'user' && !body.domain;
+  return (
+    isOneUser && params.transferOwnership !== 'true' && !!account && String(body.emailAddress).toLowerCase() === account
+  );
 }
 
 const Reply = v.object({ message: v.object({ threadId: v.pipe(v.string(), v.nonEmpty()) }) });
@@ -42,33 +60,35 @@ export function commandsOf(call: Call, { email, account }: Requester, fileType?:
     const own = method.commands.filter((command) => ofType.includes(command));
     if (own.length > 0) return [own];
     // Otherwise an export would read what a rule against slide.pull keeps from the agent.
-    return method.id === 'drive.files.export' ? [['drive.search'], ...ofType.map((pull) => [pull])] : [];
+    return EXPORTS.includes(method.id) ? [['drive.search'], ...ofType.map((pull) => [pull])] : [];
   }
   switch (method.id) {
     case 'drive.files.list':
       return [/fulltext/i.test(String(params.q)) ? ['drive.search'] : method.commands];
+    case 'drive.search_files':
+      return [/fulltext/i.test(String(body?.query)) ? ['drive.search'] : method.commands];
+    case 'gmail.list_drafts':
+      return [[body?.view === 'DRAFT_VIEW_FULL' ? 'gmail.read' : 'gmail.list']];
+    case 'gmail.create_draft':
+      return [body?.replyToMessageId ? method.commands : ['gmail.compose']];
     case 'drive.files.get':
       return [params.alt ? ['drive.search'] : method.commands];
     case 'gmail.users.drafts.create':
       return [v.is(Reply, body) ? method.commands : ['gmail.compose']];
     case 'calendar.events.patch':
       return [[isRsvp(call, email) ? 'calendar.rsvp' : 'calendar.update']];
-    case 'drive.permissions.create': {
-      const isOwnAgent =
-        body?.type === 'user' &&
-        !body.domain &&
-        v.is(v.string(), body.emailAddress) &&
-        body.emailAddress.toLowerCase() === account;
-      return [[isOwnAgent && params.transferOwnership !== 'true' ? 'drive.file.create' : 'drive.file.share']];
-    }
+    case 'drive.permissions.create':
+      return [[sharesWithOwnAgent(call, account) ? 'drive.file.create' : 'drive.file.share']];
     default:
       return [method.commands];
   }
 }
 
 /** Any of a call's commands has the scopes for it. This is the one with the least. */
-export function narrowest(commands: readonly AnyCommand[]): AnyCommand | undefined {
+export function narrowest({ body }: Call, commands: readonly AnyCommand[]): AnyCommand {
+  // Google's tool reads the mail that it answers.
+  if (body?.replyToMessageId) return 'gmail.reply';
   const breadth = (command: AnyCommand): number =>
     commandSpec(command).scopes[0].length - Number(command === 'drive.ls');
-  return commands.toSorted((a, b) => breadth(a) - breadth(b))[0];
+  return commands.toSorted((a, b) => breadth(a) - breadth(b))[0] ?? 'drive.ls';
 }

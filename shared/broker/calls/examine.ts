@@ -1,91 +1,154 @@
 // Turns a call into a request that the one path can decide on.
-import { commandSpec, type AnyCommand } from '../../protocol/commands.ts';
+import { type AnyCommand, commandSpec } from '../../protocol/commands.ts';
 import { Refusal } from '../../protocol/errors.ts';
 import { FILE_PARAMETERS } from '../../protocol/methods/methods.ts';
+import { toolSpec } from '../../protocol/methods/tool-spec.ts';
 import type { AccessRequest, Requester } from '../access/access-request.ts';
-import { limitRefusal } from '../access/decide.ts';
+import { commandRefusal, limitRefusal } from '../access/decide.ts';
 import type { RequestBroker } from '../broker.ts';
 import { callQuestion, type Examined } from './call-question.ts';
-import { commandsOf, dependsOnFileType, narrowest } from './commands.ts';
-import { surveyDraft } from './content/draft.ts';
-import { surveyUpload } from './content/upload.ts';
-import type { GoogleAccess } from './google-access.ts';
+import { commandsOf, dependsOnFileType, narrowest, sharesWithOwnAgent } from './commands.ts';
 import { insideOf } from './inside.ts';
-import { isMissing, LookUp } from './look-up.ts';
-import { findWaysOut } from './outside.ts';
-import type { Call } from './request/call-request.ts';
-import { surveyCall } from './request/survey-call.ts';
+import { isMissing, type LookUp } from './look-up.ts';
+import { findWaysOut, type WaysOut } from './outside.ts';
+import { passedOn } from './passed-on.ts';
+import { type Call, costOf } from './request/call-request.ts';
+import { surveyCall, surveyParameters } from './request/survey-call.ts';
+import { surveyContent } from './request/survey-content.ts';
+import { sideEffectsOf } from './side-effects.ts';
+import type { Standing } from './standing.ts';
+import { subjectOf } from './subject.ts';
 import { together } from './survey.ts';
+import { unreachable } from './unreachable.ts';
 
+export interface Examination {
+  readonly request: AccessRequest;
+  readonly examined: Examined;
+}
+
+/** Each step costs more than the one before, so a call goes no further than the first that refuses it. */
 export async function examine(
   broker: RequestBroker,
-  google: GoogleAccess,
   requester: Requester,
   call: Call,
-): Promise<AccessRequest> {
-  const survey = together([
-    surveyCall(call),
-    call.method.request === 'gmail.Draft' && (await surveyDraft(call.body, broker.reserve)),
-    call.method.request === 'drive.File' && surveyUpload({ type: call.body?.mimeType, media: call.media }),
-  ]);
-  const lookUp = new LookUp(broker, google, requester);
-  const isInside = insideOf(broker.settings, requester);
-  const examined: Examined = { call, survey, lookUp, isInside };
+  lookUp: LookUp,
+  standing: Standing | undefined,
+): Promise<Examination> {
+  const { settings } = broker;
+  const unread: Examined = {
+    call,
+    email: requester.email,
+    survey: surveyParameters(call),
+    lookUp,
+    isInside: insideOf(settings, requester),
+  };
+  const as = (examined: Examined, obstacle?: Refusal, groups = commandsOf(call, requester)): Examination => ({
+    examined,
+    request: { ...accessRequest(broker, examined, requester, groups), obstacle },
+  });
 
-  // Nothing is looked up for a call that the session's limits refuse anyway.
-  const asItStands = accessRequest(examined, requester, commandsOf(call, requester));
-  if (limitRefusal(broker.settings, requester, asItStands)) return asItStands;
+  const barred =
+    unreachable(settings, call.method.id) ??
+    commandRefusal(settings, requester, as(unread).request) ??
+    standing?.refused ??
+    standing?.share.refusal([...costOf(call), ...expectedLookUps(unread)]);
+  if (barred) return as(unread, barred);
 
-  const [file, waysOut] = await Promise.all([
-    dependsOnFileType(call) ? lookUp.file(String(call.params.fileId)) : undefined,
-    findWaysOut(call, survey, { email: requester.email, isInside, lookUp }),
-  ]);
-  if (file instanceof Refusal) {
-    if (file.fault !== 'google_error') throw file;
-    const cause = isMissing(file) ? 'The broker cannot find the file' : 'Google would not say what type the file is';
-    return {
-      ...asItStands,
-      obstacle: `${cause}. Check its id, and ask the user to share it with ${requester.account}.`,
-    };
+  const surveyed = { ...unread, survey: together([surveyCall(call), await surveyContent(call, broker.reserve)]) };
+  if (limitRefusal(settings, requester, as(surveyed).request)) return as(surveyed);
+
+  try {
+    const [file, { event, invitesAnew, ...waysOut }] = await Promise.all([
+      dependsOnFileType(call) ? lookUp.file(String(call.params.fileId)) : undefined,
+      // Each look-up at an MCP server costs money, and a file's other members gain nothing by this share.
+      standing && sharesWithOwnAgent(call, requester.account)
+        ? NO_WAYS_OUT
+        : findWaysOut(call, surveyed.survey, surveyed),
+    ]);
+    if (file instanceof Refusal) return as(surveyed, await withoutType(as(surveyed), file, requester, standing));
+    const groups = commandsOf(call, requester, file?.mimeType);
+    if (groups.length === 0) {
+      const commands = call.method.commands.join(' or ');
+      return as(surveyed, denial(`${call.method.id} counts as ${commands}, and neither covers a file of this type.`));
+    }
+    const survey = together([surveyed.survey, waysOut]);
+    return as(
+      { ...surveyed, survey, event, invitesAnew, files: await lookUp.knownFiles(survey.files) },
+      undefined,
+      groups,
+    );
+  } catch (error) {
+    if (!(error instanceof Refusal)) throw error;
+    // Google has been asked, so the call gets its row.
+    await lookUp.settled();
+    return as(surveyed, error);
   }
-  const commands = commandsOf(call, requester, file?.mimeType);
-  if (commands.length === 0) {
-    return {
-      ...asItStands,
-      obstacle: `${call.method.id} counts as ${call.method.commands.join(' or ')}, and neither covers a file of this type.`,
-    };
-  }
-  const request = accessRequest(
-    { ...examined, survey: together([survey, waysOut]), eventTitle: waysOut.eventTitle },
-    requester,
-    commands,
-  );
-  return { ...request, record: { ...request.record, file_names: await lookUp.knownNames([...survey.files]) } };
+}
+
+const NO_WAYS_OUT: WaysOut = {};
+
+const denial = (message: string): Refusal => new Refusal('access_denied', message);
+
+/** The least that examining it will cost. */
+function expectedLookUps({ call, survey }: Examined): ReturnType<typeof costOf> {
+  const ofFile = toolSpec('drive.get_file_metadata');
+  if (call.method.access === 'read') return dependsOnFileType(call) ? [ofFile] : [];
+  return call.params.eventId ? [toolSpec('calendar.get_event')] : survey.targets.flatMap(() => [ofFile, ofFile]);
+}
+
+/** The call cannot be decided without its file's type. If Google asks about that look-up, the person answers. */
+async function withoutType(
+  { request, examined }: Examination,
+  cause: Refusal,
+  { account }: Requester,
+  standing: Standing | undefined,
+): Promise<Refusal> {
+  const question = examined.lookUp.questions.get(String(examined.call.params.fileId));
+  if (question && standing) return standing.asks.hold(question, request);
+  if (cause.fault !== 'google_error') return cause;
+  if (!isMissing(cause) && standing) return cause;
+  const what = isMissing(cause) ? 'The broker cannot find the file' : 'Google would not say what type the file is';
+  return denial(`${what}. Check its id, and ask the user to share it with ${account}.`);
 }
 
 function accessRequest(
+  broker: RequestBroker,
   examined: Examined,
-  { caller }: Requester,
+  { caller, email }: Requester,
   groups: readonly (readonly AnyCommand[])[],
 ): AccessRequest {
-  const { call, survey, isInside } = examined;
+  const { call, survey, isInside, files: known } = examined;
   const { id: method, access } = call.method;
   const [own = []] = groups;
-  const [files, findings] = [[...survey.files], survey.findings];
-  const outside = [...new Set(findings.map(({ kind }) => kind))].sort();
+  const files = [...survey.files];
+  const outside = [...new Set(survey.findings.map(({ kind }) => kind))].sort();
   const onlyRefersToFiles = survey.targets.length === 0 && !FILE_PARAMETERS.some((name) => name in call.params);
   const facts = { method, files, hidesFiles: survey.hidesFiles, onlyRefersToFiles, outside: outside.length > 0 };
   const type = own.find((command) => caller?.restriction?.commands.includes(command)) ?? own[0] ?? method;
   // Outsiders come first, so that a row which must be cut keeps them.
   const people = [...survey.recipients, ...survey.addressees];
   const recipients = [...people.filter((party) => !isInside(party)), ...people.filter(isInside)];
+  const names = known?.map((file) => file?.name ?? '');
+  // What a copy reads depends on its source's type, so side effects are judged once the look-ups are in.
+  const fileType = known?.[files.indexOf(String(call.params.fileId))]?.mimeType;
+  const sideEffects = known ? sideEffectsOf(call, survey, { email, own, fileType }) : [];
   return {
     type,
     reason: call.reason,
-    context: {},
-    scopeChoices: commandSpec(narrowest(own) ?? 'drive.ls'),
-    actions: groups.map((commands) => ({ commands, access, call: facts })),
-    record: { method, files, recipients, outside, is_outside: facts.outside || undefined },
-    question: () => callQuestion(examined, own, recipients, caller?.session.service_account_email),
+    context: subjectOf(call),
+    scopeChoices: commandSpec(narrowest(call, own)),
+    actions: [...groups.map((commands) => ({ commands, access, call: facts })), ...sideEffects],
+    record: {
+      method,
+      files,
+      recipients,
+      outside,
+      is_outside: facts.outside || undefined,
+      file_names: names?.some(Boolean) ? names : undefined,
+    },
+    question: () => ({
+      ...callQuestion(examined, own, recipients, caller?.session.service_account_email),
+      passedOn: () => passedOn(broker, examined),
+    }),
   };
 }

@@ -1,17 +1,37 @@
-// The broker's own questions to Google about what a call names. No answer is kept, because another instance may share
-// the file the next moment, and none reaches the agent.
+// The broker's own questions to Google about what a call names. No answer outlasts its request, because another
+// instance may share the file the next moment, and none reaches the agent.
 import * as v from 'valibot';
 import type { GoogleCall } from '../../google/workspace.ts';
+import { commandSpec } from '../../protocol/commands.ts';
 import { Refusal } from '../../protocol/errors.ts';
 import { methodSpec } from '../../protocol/methods/methods.ts';
+import type { GoogleToolId } from '../../protocol/methods/offered-tools.ts';
 import type { MethodId } from '../../protocol/methods/offered.ts';
+import { toolSpec } from '../../protocol/methods/tool-spec.ts';
 import { scopeUrl } from '../../protocol/scopes.ts';
 import { SECOND } from '../../protocol/values/time.ts';
 import type { Requester } from '../access/access-request.ts';
-import { chooseScopes, type ScopeChoices } from '../policy/choose-scopes.ts';
+import { digestOf } from '../approvals/question.ts';
 import type { RequestBroker } from '../broker.ts';
-import type { GoogleAccess } from './google-access.ts';
-import { readReply, relay } from './relay.ts';
+import { chooseScopes, type ScopeChoices } from '../policy/choose-scopes.ts';
+import type { GoogleAccess, TokenKey } from './google-access.ts';
+import type { NewQuestion } from './google-asks.ts';
+import {
+  Event,
+  type EventFacts,
+  type FileFacts,
+  type Member,
+  REST_FILE_FIELDS,
+  REST_MEMBER_FIELDS,
+  RestFile,
+  RestMembers,
+  ToolFile,
+  ToolMembers,
+} from './looked-up.ts';
+import { readReply } from './read-reply.ts';
+import { relay } from './relay.ts';
+import type { JsonObject } from './request/body.ts';
+import type { Standing } from './standing.ts';
 
 /** The editors' scopes cannot see a file's members. The agent account can, or else the user, if the broker made it. */
 const FILE_READERS: readonly ScopeChoices[] = [
@@ -20,136 +40,186 @@ const FILE_READERS: readonly ScopeChoices[] = [
 ];
 
 const MAX_MEMBER_PAGES = 50;
-const maybeText = v.optional(v.string());
+const REST_TIME = 5 * SECOND;
+const TOOL_TIME = 10 * SECOND;
 
-const File = v.object({
-  name: v.optional(v.string(), ''),
-  mimeType: v.string(),
-  parents: v.optional(v.array(v.string()), []),
-});
-const Members = v.object({
-  permissions: v.array(
-    v.object({
-      type: v.string(),
-      role: maybeText,
-      emailAddress: maybeText,
-      domain: maybeText,
-      deleted: v.optional(v.boolean()),
-    }),
-  ),
-  nextPageToken: maybeText,
-});
-const Person = v.object({ email: maybeText });
-const Event = v.object({
-  id: v.string(),
-  summary: v.optional(v.string(), ''),
-  organizer: v.optional(Person),
-  attendees: v.optional(v.array(Person), []),
-  attendeesOmitted: v.optional(v.boolean()),
-});
-
-export interface Member {
-  /** An address, a domain or `anyone`. */
-  readonly party: string;
-  readonly canEdit: boolean;
+/** What has been asked, by id. A tool's read hands it to the write that follows. */
+export interface Answers {
+  readonly files: Map<string, Promise<FileFacts | Refusal>>;
+  readonly members: Map<string, Promise<Member[] | Refusal>>;
+  readonly events: Map<string, Promise<EventFacts | Refusal>>;
 }
 
-export type FileFacts = v.InferOutput<typeof File>;
-export type EventFacts = v.InferOutput<typeof Event>;
+function once<T>(answers: Map<string, Promise<T>>, id: string, ask: () => Promise<T>): Promise<T> {
+  const answer = answers.get(id) ?? ask();
+  answers.set(id, answer);
+  return answer;
+}
 
-/** For one call. Each method resolves with a refusal if Google would not say. */
+/** For one call. Each method resolves with a refusal if Google would not say, and rejects if the call cannot go on. */
 export class LookUp {
-  readonly #files = new Map<string, Promise<FileFacts | Refusal>>();
+  /** What Google asked in place of saying what a file is, by the file's id. */
+  readonly questions = new Map<string, NewQuestion>();
 
   constructor(
     private readonly broker: RequestBroker,
     private readonly google: GoogleAccess,
     private readonly requester: Requester,
+    private readonly standing: Standing | undefined,
+    readonly answers: Answers = { files: new Map(), members: new Map(), events: new Map() },
   ) {}
 
   file(fileId: string): Promise<FileFacts | Refusal> {
-    const params = { fileId, supportsAllDrives: 'true', fields: 'name,mimeType,parents' };
-    const asked =
-      this.#files.get(fileId) ??
-      this.#asAnyReader((scopeChoices) => this.#ask(scopeChoices, 'drive.files.get', params, File));
-    this.#files.set(fileId, asked);
-    return asked;
+    const ask = (reader: ScopeChoices): Promise<FileFacts | Refusal> =>
+      this.standing
+        ? this.#byTool(
+            this.standing,
+            reader,
+            'drive.get_file_metadata',
+            { fileId, excludeContentSnippets: true },
+            ToolFile,
+          )
+        : this.#byRest(
+            reader,
+            'drive.files.get',
+            { fileId, supportsAllDrives: 'true', fields: REST_FILE_FIELDS },
+            RestFile,
+          );
+    return once(this.answers.files, fileId, () => this.#asAnyReader(ask));
   }
 
-  /** The names of those files that were looked up anyway. Undefined if there are none. */
-  async knownNames(ids: readonly string[]): Promise<string[] | undefined> {
-    const files = await Promise.all(ids.map(async (id) => this.#files.get(id)));
-    const names = files.map((file) => (!file || file instanceof Refusal ? '' : file.name));
-    return names.some(Boolean) ? names : undefined;
+  /** Those files that were looked up anyway. */
+  async knownFiles(ids: readonly string[]): Promise<(FileFacts | undefined)[]> {
+    const files = await Promise.all(ids.map(async (id) => this.answers.files.get(id)?.catch(() => undefined)));
+    return files.map((file) => (file instanceof Refusal ? undefined : file));
   }
 
   /** Everyone who can see a file. */
   members(fileId: string): Promise<Member[] | Refusal> {
-    const fields = 'nextPageToken,permissions(type,role,emailAddress,domain,deleted)';
+    const ask = async (reader: ScopeChoices): Promise<Member[] | Refusal> => {
+      if (!this.standing) return this.#membersByRest(reader, fileId);
+      const members = await this.#byTool(this.standing, reader, 'drive.get_file_permissions', { fileId }, ToolMembers);
+      // Every file has a member, and a tool's empty answer can mean anything.
+      return members instanceof Refusal || members.length > 0
+        ? members
+        : new Refusal('google_error', 'Google listed no member.');
+    };
+    return once(this.answers.members, fileId, () => this.#asAnyReader(ask));
+  }
+
+  event(calendarId: string, eventId: string): Promise<EventFacts | Refusal> {
+    const [reader, params] = [commandSpec('calendar.update'), { calendarId, eventId }];
+    return once(this.answers.events, `${calendarId} ${eventId}`, () =>
+      this.standing
+        ? this.#byTool(this.standing, reader, 'calendar.get_event', params, Event)
+        : this.#byRest(reader, 'calendar.events.get', params, Event),
+    );
+  }
+
+  /** Takes an event that the call itself has read. */
+  noteEvent({ calendarId, eventId }: GoogleCall['params'], result: unknown): void {
+    const event = v.safeParse(Event, result);
+    if (event.success)
+      this.answers.events.set(`${String(calendarId)} ${String(eventId)}`, Promise.resolve(event.output));
+  }
+
+  /** Waits for whatever is still under way, so that every request is counted and none outlives the call. */
+  async settled(): Promise<void> {
+    const { files, members, events } = this.answers;
+    await Promise.allSettled([...files.values(), ...members.values(), ...events.values()]);
+  }
+
+  async #membersByRest(reader: ScopeChoices, fileId: string): Promise<Member[] | Refusal> {
     const params = {
       fileId,
-      fields,
+      fields: REST_MEMBER_FIELDS,
       supportsAllDrives: 'true',
       includePermissionsForView: 'published',
       pageSize: '100',
     };
-    return this.#asAnyReader(async (scopeChoices) => {
-      const all: Member[] = [];
-      let pageToken: string | undefined;
-      for (let pages = 0; pages < MAX_MEMBER_PAGES; pages++) {
-        const page = await this.#ask(scopeChoices, 'drive.permissions.list', { ...params, pageToken }, Members);
-        if (page instanceof Refusal) return page;
-        for (const { type, role, emailAddress, domain, deleted } of page.permissions) {
-          const party =
-            type === 'anyone' ? type : ((type === 'domain' ? domain : emailAddress) ?? `an unnamed ${type}`);
-          if (!deleted) all.push({ party, canEdit: role !== 'reader' && role !== 'commenter' });
-        }
-        pageToken = page.nextPageToken;
-        if (!pageToken) return all;
-      }
-      return new Refusal('google_error', 'The file has too many members to read.');
-    });
-  }
-
-  event(scopeChoices: ScopeChoices, { calendarId, eventId }: GoogleCall['params']): Promise<EventFacts | Refusal> {
-    return this.#ask(scopeChoices, 'calendar.events.get', { calendarId, eventId }, Event);
+    const all: Member[] = [];
+    let pageToken: string | undefined;
+    for (let pages = 0; pages < MAX_MEMBER_PAGES; pages++) {
+      const page = await this.#byRest(reader, 'drive.permissions.list', { ...params, pageToken }, RestMembers);
+      if (page instanceof Refusal) return page;
+      all.push(...page.permissions);
+      pageToken = page.nextPageToken;
+      if (!pageToken) return all;
+    }
+    return new Refusal('google_error', 'The file has too many members to read.');
   }
 
   /** The agent account's refusal is the one to report, since sharing the file mends it. */
-  async #asAnyReader<T>(ask: (scopeChoices: ScopeChoices) => Promise<T | Refusal>): Promise<T | Refusal> {
+  async #asAnyReader<T>(ask: (reader: ScopeChoices) => Promise<T | Refusal>): Promise<T | Refusal> {
     let first: Refusal | undefined;
-    for (const scopeChoices of FILE_READERS) {
-      const answer = await ask(scopeChoices);
-      if (!(answer instanceof Refusal)) return answer;
+    for (const reader of FILE_READERS) {
+      const answer = await ask(reader);
+      // Asking again as someone else would be a way around Google's question, or its block.
+      if (!(answer instanceof Refusal) || answer.fault === 'approval_required') return answer;
       first ??= answer;
+      if (answer.fault === 'access_denied' && answer.options.fields?.google_status) break;
     }
     return first ?? new Refusal('google_error', 'Nobody could be asked.');
   }
 
-  async #ask<T>(
-    scopeChoices: ScopeChoices,
+  async #tokenKey(reader: ScopeChoices): Promise<TokenKey | Refusal> {
+    const scopes = chooseScopes(this.broker.settings, reader);
+    if (scopes instanceof Refusal) return scopes;
+    const tokenKey = { requester: this.requester, kind: reader.kind, scopes: scopes.map(scopeUrl) };
+    // A token that is late says nothing about the file, so it is no reason to ask the user.
+    const token = await this.google.token(this.broker, tokenKey);
+    if (token instanceof Refusal && token.fault === 'temporarily_unavailable') throw token;
+    return typeof token === 'string' ? tokenKey : token;
+  }
+
+  async #byRest<T>(
+    reader: ScopeChoices,
     id: MethodId,
     params: GoogleCall['params'],
     schema: v.GenericSchema<unknown, T>,
   ): Promise<T | Refusal> {
-    const scopes = chooseScopes(this.broker.settings, scopeChoices);
-    if (scopes instanceof Refusal) return scopes;
-    const tokenKey = { requester: this.requester, kind: scopeChoices.kind, scopes: scopes.map(scopeUrl) };
-    // A token that is late says nothing about the file, so it is no reason to ask the user.
-    const token = await this.google.token(this.broker, tokenKey);
-    if (token instanceof Refusal && token.fault === 'temporarily_unavailable') throw token;
-    if (token instanceof Refusal) return token;
+    const tokenKey = await this.#tokenKey(reader);
+    if (tokenKey instanceof Refusal) return tokenKey;
     const call = { method: methodSpec(id), params };
-    const reply = await relay(this.broker, this.google, { call, tokenKey, command: id, timeoutMs: 5 * SECOND });
+    const reply = await relay(this.broker, this.google, { call, tokenKey, command: id, timeoutMs: REST_TIME });
     if (reply instanceof Refusal) return reply;
     try {
       return v.parse(schema, JSON.parse((await readReply(reply, 2 ** 20)).content.toString()));
     } catch {
-      return new Refusal('temporarily_unavailable', `Google's answer to ${id} made no sense. Try again.`, {
-        retryAfter: 5,
-      });
+      return senseless(id);
     }
   }
+
+  async #byTool<T>(
+    { asks, share }: Standing,
+    reader: ScopeChoices,
+    id: GoogleToolId,
+    args: JsonObject,
+    schema: v.GenericSchema<unknown, T>,
+  ): Promise<T | Refusal> {
+    const about = digestOf([id, args, reader.kind]);
+    const known = v.safeParse(schema, asks.known(about));
+    if (known.success) return known.output;
+    const tokenKey = await this.#tokenKey(reader);
+    if (tokenKey instanceof Refusal) return tokenKey;
+
+    const answer = await asks.spendOn(about);
+    const sending = { tool: toolSpec(id), args, tokenKey, command: id, share, timeoutMs: TOOL_TIME };
+    const outcome = await asks.send(this.google, sending, about, answer);
+    // A used-up quota says nothing about the file either.
+    if (outcome instanceof Refusal && outcome.fault === 'rate_limited') throw outcome;
+    if (outcome instanceof Refusal) return outcome;
+    if (outcome.kind === 'question') {
+      if (id === 'drive.get_file_metadata') this.questions.set(String(args.fileId), { ...outcome, lookUp: id });
+      return new Refusal('approval_required', `Google asks about ${id}.`);
+    }
+    if (answer) await asks.remember(answer, outcome.result);
+    const facts = v.safeParse(schema, outcome.result);
+    return facts.success ? facts.output : senseless(id);
+  }
 }
+
+const senseless = (id: string): Refusal =>
+  new Refusal('temporarily_unavailable', `Google's answer to ${id} made no sense. Try again.`, { retryAfter: 5 });
 
 export const isMissing = ({ options }: Refusal): boolean => [404, 410].includes(Number(options.fields?.google_status));

@@ -7,9 +7,11 @@ export interface ScopeChoices {
   readonly kind: CredentialKind;
   readonly scopes: readonly [readonly string[], ...(readonly string[])[]];
   readonly finer?: readonly (readonly string[])[];
+  /** `CALL_SCOPES` allows these, and no token route may give them out. */
+  readonly callsOnly?: true;
 }
 
-type Delegation = Pick<Settings, 'DELEGATION_ENABLED' | 'DELEGATION_SCOPES'>;
+type Delegation = Pick<Settings, 'DELEGATION_ENABLED' | 'DELEGATION_SCOPES' | 'CALL_SCOPES'>;
 
 /** The narrowest scopes that the administrator allows for a need, or the reason why there are none. */
 export function chooseScopes(settings: Delegation, scopeChoices: ScopeChoices): readonly string[] | Refusal {
@@ -20,13 +22,14 @@ export function chooseScopes(settings: Delegation, scopeChoices: ScopeChoices): 
       'This command acts as you, and delegation is off on this server. An administrator can set DELEGATION_ENABLED.',
     );
   }
-  const allowed = (scope: string): boolean => settings.DELEGATION_SCOPES.includes(scope);
+  const setting = scopeChoices.callsOnly ? 'CALL_SCOPES' : 'DELEGATION_SCOPES';
+  const allowed = (scope: string): boolean => settings[setting].includes(scope);
   const missing = scopeChoices.scopes[0].filter((scope) => !allowed(scope));
   return (
     [...(scopeChoices.finer ?? []), ...scopeChoices.scopes].find((scopes) => scopes.every(allowed)) ??
     new Refusal(
       'scope_not_allowed',
-      `This server does not allow ${missing.join(' and ')}. An administrator can add it to DELEGATION_SCOPES.`,
+      `This server does not allow ${missing.join(' and ')}. An administrator can add it to ${setting}.`,
     )
   );
 }

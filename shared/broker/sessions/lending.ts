@@ -1,3 +1,4 @@
+import { isCommandType } from '../../protocol/commands.ts';
 import { Refusal } from '../../protocol/errors.ts';
 import { MAX_LENT_SESSIONS } from '../../protocol/limits.ts';
 import { commandsMatching } from '../../protocol/values/patterns.ts';
@@ -82,14 +83,24 @@ function prepareLend(
   const { email, session: parent } = caller;
   requireAdmitted(broker.settings, { email, status: 'active' });
   // Stored as names, so that a command added later is not lent by an old pattern.
-  const commands = commandsMatching(request.allowed_commands);
+  const commands = commandsMatching(request.allowed_commands).filter(
+    (type) => isCommandType(type) || broker.settings.UPSTREAM === 'mcp',
+  );
+  if (commands.length === 0) {
+    throw new Refusal(
+      'wrong_shape',
+      "Those commands need Google's MCP servers. An administrator can set UPSTREAM=mcp.",
+    );
+  }
   const files = request.files ? [...new Set(request.files)] : undefined;
   const callsOnly = request.calls_only || files !== undefined;
   if (callsOnly && broker.settings.AGENT_ACCESS.every((way) => way === 'tokens')) {
     throw new Refusal('wrong_shape', 'Checked calls are off here. An administrator can add calls to AGENT_ACCESS.');
   }
   const limits = callsOnly ? { calls_only: true, files } : {};
-  const scopes = [...new Set(commands.flatMap((type) => scopesFor(broker.settings, type)))].map(scopeUrl);
+  const scopes = [...new Set(commands.filter(isCommandType).flatMap((type) => scopesFor(broker.settings, type)))].map(
+    scopeUrl,
+  );
 
   const now = broker.now();
   const token = newLentToken(parent.id);

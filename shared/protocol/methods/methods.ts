@@ -1,8 +1,8 @@
 import { matchesPattern } from '../values/patterns.ts';
 import type { MethodDescription } from './description.ts';
 import google from './google-methods.json' with { type: 'json' };
-import type { CallId } from './offered-tools.ts';
-import { isMethodId, METHOD_IDS, type MethodId, type Offer, OFFERED } from './offered.ts';
+import { CALL_IDS, type CallId } from './offered-tools.ts';
+import { isMethodId, type MethodId, type Offer, OFFERED } from './offered.ts';
 
 export interface MethodSpec extends Offer, MethodDescription {
   readonly id: MethodId;
@@ -14,8 +14,8 @@ export function methodSpec(id: MethodId): MethodSpec {
 }
 
 /** In any letter case. */
-export function methodsMatching(patterns: readonly string[]): MethodId[] {
-  return METHOD_IDS.filter((id) => patterns.some((pattern) => matchesPattern(pattern.toLowerCase(), id.toLowerCase())));
+export function methodsMatching(patterns: readonly string[]): CallId[] {
+  return CALL_IDS.filter((id) => patterns.some((pattern) => matchesPattern(pattern.toLowerCase(), id.toLowerCase())));
 }
 
 /** The parameters that name a file. */

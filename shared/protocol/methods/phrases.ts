@@ -1,7 +1,7 @@
-import type { MethodId } from './offered.ts';
+import { type CallId, type GoogleToolId, twinsOf } from './offered-tools.ts';
+import { isMethodId, type MethodId } from './offered.ts';
 
-/** What each method does, for a person. */
-export const PHRASES: Readonly<Record<MethodId, string>> = {
+const OF_METHODS: Readonly<Record<MethodId, string>> = {
   'sheets.spreadsheets.get': 'Read a spreadsheet',
   'sheets.spreadsheets.values.get': 'Read cells',
   'sheets.spreadsheets.values.batchGet': 'Read cells',
@@ -63,6 +63,32 @@ export const PHRASES: Readonly<Record<MethodId, string>> = {
   'script.projects.updateContent': "Replace a script's code",
   'script.projects.create': 'Create a script',
 };
+
+/** Any other tool does just what its first twin does. */
+const OF_TOOLS: Readonly<Partial<Record<GoogleToolId, string>>> = {
+  'gmail.label_thread': 'Label a mail thread',
+  'gmail.unlabel_thread': 'Remove labels from a mail thread',
+  'gmail.update_message_labels': "Change a mail's labels",
+  'gmail.create_label': 'Create a mail label',
+  'drive.download_file_content': 'Download a file',
+  'drive.get_file_metadata': "Read a file's details",
+  'drive.list_file_revisions': "List a file's versions",
+  'drive.list_recent_files': 'List recent files',
+  'drive.read_file_content': 'Read a file',
+  'calendar.suggest_time': 'Find a free time',
+  'calendar.update_event': 'Change an event',
+  'calendar.respond_to_event': 'Answer an invitation',
+  'calendar.search_events': 'Search for events',
+  'sheets.insert_dimension': 'Insert rows or columns',
+  'people.search_directory_people': "Search the company's directory",
+};
+
+/** What a method or a tool of Google's does, for a person. */
+export function phraseFor(id: CallId): string {
+  if (isMethodId(id)) return OF_METHODS[id];
+  const [twin] = twinsOf(id);
+  return OF_TOOLS[id] ?? (twin ? OF_METHODS[twin] : id);
+}
 
 /** The kinds of way in which a call reaches outside the organization, as an audit row names them. */
 const WAYS_OUTSIDE = {

@@ -1,4 +1,4 @@
-import { COMMAND_TYPES, type CommandType } from '../commands.ts';
+import { ALL_COMMANDS, type AnyCommand } from '../commands.ts';
 
 /** Matches the whole of `text`. `*` stands for any run of characters; nothing else is special. */
 export function matchesPattern(pattern: string, text: string): boolean {
@@ -15,6 +15,6 @@ export function matchesPattern(pattern: string, text: string): boolean {
   return text.length - position >= tail.length && text.endsWith(tail);
 }
 
-export function commandsMatching(patterns: readonly string[]): CommandType[] {
-  return COMMAND_TYPES.filter((type) => patterns.some((pattern) => matchesPattern(pattern, type)));
+export function commandsMatching(patterns: readonly string[]): AnyCommand[] {
+  return ALL_COMMANDS.filter((type) => patterns.some((pattern) => matchesPattern(pattern, type)));
 }

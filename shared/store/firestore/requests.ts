@@ -35,7 +35,10 @@ export function encodeWrite(root: string, write: Write): WireWrite {
   return {
     update,
     updateMask: { fieldPaths: [...fieldPaths, ...(write.remove ?? [])] },
-    updateTransforms: write.increment ? [{ fieldPath: write.increment, increment: { integerValue: 1 } }] : [],
+    updateTransforms: Object.entries(write.add ?? {}).map(([fieldPath, integerValue]) => ({
+      fieldPath,
+      increment: { integerValue },
+    })),
   };
 }
 

@@ -1,6 +1,6 @@
 // A file that Drive only stores: text, a PDF, an Office file or a picture.
 import * as v from 'valibot';
-import { readReply } from '../../broker/calls/relay.ts';
+import { readReply } from '../../broker/calls/read-reply.ts';
 import type { GoogleReply } from '../../google/workspace.ts';
 import { fileLink } from '../../protocol/values/file-id.ts';
 import { quote } from '../../text/plain-text.ts';

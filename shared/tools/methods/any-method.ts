@@ -2,7 +2,8 @@
 import * as v from 'valibot';
 import { nearestName } from '../../broker/calls/request/body.ts';
 import type { GoogleReply } from '../../google/workspace.ts';
-import { isMethodId, METHOD_IDS, type MethodId, type Offer, OFFERED } from '../../protocol/methods/offered.ts';
+import { CALL_IDS, type CallId, isCallId, offerOf } from '../../protocol/methods/offered-tools.ts';
+import type { Offer } from '../../protocol/methods/offered.ts';
 import { quote } from '../../text/plain-text.ts';
 import { asData, lines, PAGE, type Page, type Place, placeOf, showPage } from '../pages.ts';
 import { isText, pageOfReply, withoutIndents } from '../files/streamed-text.ts';
@@ -14,21 +15,21 @@ const object = (description: string): v.GenericSchema<unknown, Record<string, un
 const CALL = {
   method: text('A Google API method, from describe_method.'),
   params: object("Its parameters, with nothing URL-encoded. A file's id may be its link. `fields` shortens the reply."),
-  body: object('Its request body, if it takes one.'),
+  body: object('Its request body, if describe_method shows one.'),
 };
 
-const methodsThat = (access: Offer['access']): MethodId[] => METHOD_IDS.filter((id) => OFFERED[id].access === access);
+const methodsThat = (access: Offer['access']): CallId[] => CALL_IDS.filter((id) => offerOf(id).access === access);
 
-export function offeredMethod(name: string): MethodId {
-  if (isMethodId(name)) return name;
+export function offeredMethod(name: string): CallId {
+  if (isCallId(name)) return name;
   throw invalid(
-    `The broker does not make ${quote(name)}. No method sends mail or deletes a file. The nearest name is ${nearestName(name, METHOD_IDS)}, and describe_method lists them all.`,
+    `The broker does not make ${quote(name)}. No method sends mail or deletes a file. The nearest name is ${nearestName(name, CALL_IDS)}, and describe_method lists them all.`,
   );
 }
 
-function methodOfKind(name: string, access: Offer['access']): MethodId {
+function methodOfKind(name: string, access: Offer['access']): CallId {
   const method = offeredMethod(name);
-  const own = OFFERED[method].access;
+  const own = offerOf(method).access;
   if (own !== access) throw invalid(`${method} is a ${own}. Use google_${own}.`);
   return method;
 }
@@ -41,6 +42,8 @@ export const googleRead = defineTool(
     name: 'google_read',
     title: 'Read with any Google method',
     description:
+      "Calls a method of Google's that only reads, and gives the raw reply. Use it only for what the other tools lack. See describe_method first.",
+    restDescription:
       "Calls a Google API method that only reads, and gives Google's reply. Use it for what the other tools lack, such as comments, contacts, free time, form responses or a document's structure. See describe_method first.",
     effect: 'reads',
     methods: methodsThat('read'),
@@ -62,6 +65,8 @@ export const googleWrite = defineTool(
     name: 'google_write',
     title: 'Write with any Google method',
     description:
+      "Calls a method of Google's that changes something. Use it only for what the other tools lack, such as charts, copying a file or deleting rows. See describe_method first.",
+    restDescription:
       'Calls a Google API method that changes something. Use it for what the other tools lack: editing a document, slides or a form, formatting a sheet, commenting, creating, copying or sharing a file, and changing, answering or deleting an event. See describe_method first.',
     effect: 'changes',
     methods: methodsThat('write'),

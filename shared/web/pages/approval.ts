@@ -1,13 +1,14 @@
 import { type ApprovalView, windowOf } from '../../broker/approvals/approvals.ts';
 import { fileLink } from '../../protocol/values/file-id.ts';
-import { isMethodId } from '../../protocol/methods/offered.ts';
-import { describeWay, PHRASES } from '../../protocol/methods/phrases.ts';
+import { isCallId } from '../../protocol/methods/offered-tools.ts';
+import { describeWay, phraseFor } from '../../protocol/methods/phrases.ts';
 import { describeScope } from '../../protocol/scopes.ts';
 import type { Approval, Preview } from '../../store/approvals.ts';
 import { type Html, html } from '../../text/html.ts';
 import { message } from '../../text/page.ts';
 import { phraseOf } from '../console/activity/words.ts';
 import type { Reply } from '../../http/messages.ts';
+import { googleChoices, googleQuestion } from './google-question.ts';
 import { address, claimed, contextEntries, form, moment, pageReply } from './parts.ts';
 
 const ADMIN_ACTS: ReadonlyMap<string, readonly [title: string, effect: string]> = new Map([
@@ -34,7 +35,7 @@ const INVISIBLE = html`<p class="warning" role="alert"><strong>This request has 
 
 /** What is asked for, in a few words. */
 export function approvalTitle({ kind, command_type: type, command_context: context }: Approval): string {
-  if (isMethodId(type)) return PHRASES[type];
+  if (isCallId(type)) return phraseFor(type);
   if (kind !== 'admin') return `Give your agent a token to ${phraseOf(type) ?? `use ${type}`}`;
   const act = context.before_sign_in ? 'Block' : (ADMIN_ACTS.get(type)?.[0] ?? type);
   return `${act} ${typeof context.email === 'string' ? context.email : ''}`;
@@ -59,13 +60,14 @@ export function approvalPage(approval: ApprovalView, token: string): Reply {
       ),
     );
   }
+  const asked = approval.google?.asked;
   const buttons = html`<div class="actions">
 <button class="primary" name="answer" value="once">Approve once</button>
 ${!!windowOf(approval) && html`<button name="answer" value="window">Approve for 15 minutes</button>`}
 <button name="answer" value="refuse">Refuse</button>
 </div>`;
   const request = { token: tokenRequest, call: callRequest, admin: adminRequest }[approval.kind](approval);
-  const body = html`${earlierRefusal(approval)}${request}${form(`/approvals/${approval.id}`, token, buttons)}`;
+  const body = html`${earlierRefusal(approval)}${request}${asked && googleQuestion(asked)}${form(`/approvals/${approval.id}`, token, asked ? googleChoices(asked) : buttons)}`;
   const invisibleWarning = approval.preview?.invisible || body.revealsInvisible ? INVISIBLE : undefined;
   return pageReply({ ...message(`${approvalTitle(approval)}?`, body), invisibleWarning });
 }
@@ -112,7 +114,7 @@ function audienceAdvice(outside: Preview['outside']): Html[] {
   );
 }
 
-function callRequest(approval: Approval): Html {
+function callRequest(approval: ApprovalView): Html {
   const { files = [], recipients = [], outside = [], excerpt = '', omitted = [] } = approval.preview ?? {};
   const nameOf = (id: string): string => files.find((file) => file.id === id)?.name || id;
   const withNames = ({ kind, detail }: Preview['outside'][number]): string =>
@@ -135,7 +137,7 @@ ${entry('Google’s method', html`<code>${approval.command_type}</code>, as ${ap
 ${notShown(omitted)}
 <h2>What the agent claims</h2>
 <dl>${entry('Reason, in its own words, which nobody has checked', claimed(approval.reason))}${device(approval)}</dl>
-<p class="soft">Approving once covers exactly this call. ${scope}</p>`;
+${!approval.google && html`<p class="soft">Approving once covers exactly this call. ${scope}</p>`}`;
 }
 
 function adminRequest(approval: Approval): Html {

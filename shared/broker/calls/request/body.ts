@@ -2,7 +2,7 @@
 // whatever is not exactly as described is refused: a check that skipped it could be walked around.
 import { Refusal } from '../../../protocol/errors.ts';
 import { type FieldType, type ParsedType, parseType } from '../../../protocol/methods/description.ts';
-import { SCHEMAS } from '../../../protocol/methods/schemas.ts';
+import { REQUIRED_FIELDS, SCHEMAS } from '../../../protocol/methods/schemas.ts';
 import { cut, plainText, quote } from '../../../text/plain-text.ts';
 import { distance } from '../../../text/suggest.ts';
 
@@ -60,12 +60,13 @@ export function typeFault(type: FieldType, value: unknown): string | undefined {
   }
 }
 
-export function checkBody(schema: string, body: JsonObject, visit: Visitor): void {
+/** `root` is what the caller knows the body as. */
+export function checkBody(schema: string, body: JsonObject, visit: Visitor, root = 'body'): void {
   // Kept as a stack, so that a body of a million values builds no path until one is wrong.
   const path: (string | number)[] = [];
   function refuse(fault: string): never {
     const steps = path.map((step) => (typeof step === 'number' ? `[${step}]` : `.${plainText(cut(step, 60))}`));
-    throw new Refusal('wrong_shape', `body${steps.join('')} ${fault}.`);
+    throw new Refusal('wrong_shape', `${root}${steps.join('')} ${fault}.`);
   }
   function within(step: string | number, type: FieldType, value: unknown): void {
     if (value === null) return;
@@ -92,6 +93,11 @@ export function checkBody(schema: string, body: JsonObject, visit: Visitor): voi
         refuse(`is not a field of ${type}. The nearest is ${nearestName(name, Object.keys(fields))}`);
       }
       within(name, fieldType, value[name]);
+    }
+    for (const required of REQUIRED_FIELDS.get(type) ?? []) {
+      if ((value[required] ?? '') !== '') continue;
+      path.push(required);
+      refuse('is required');
     }
     visit(type, value);
   }

@@ -1,18 +1,37 @@
 // From what an agent sent to a call that Google's description allows. The body's fields are checked in body.ts.
+import { createHash } from 'node:crypto';
 import * as v from 'valibot';
 import type { GoogleCall } from '../../../google/workspace.ts';
 import { Refusal } from '../../../protocol/errors.ts';
 import { type MethodSpec, methodSpec } from '../../../protocol/methods/methods.ts';
-import { isMethodId, METHOD_IDS } from '../../../protocol/methods/offered.ts';
+import { CALL_IDS, isGoogleToolId } from '../../../protocol/methods/offered-tools.ts';
+import { isMethodId } from '../../../protocol/methods/offered.ts';
+import { type ToolSpec, toolSpec } from '../../../protocol/methods/tool-spec.ts';
 import { checkReasonLength, objectFault, parseShape, Reason } from '../../../protocol/requests.ts';
 import { quote } from '../../../text/plain-text.ts';
+import { digestOf } from '../../approvals/question.ts';
 import { isBase64, isObject, nearestName } from './body.ts';
 import { checkParameters } from './parameters.ts';
+import { namesIn, toolArguments } from './tool-arguments.ts';
 
-export interface Call extends GoogleCall {
-  readonly method: MethodSpec;
+/** For a tool of Google's, `body` holds the arguments, which are all that is sent, and `params` repeats the ids in them. */
+export interface Call extends Omit<GoogleCall, 'method'> {
+  readonly method: MethodSpec | ToolSpec;
   readonly reason: string;
+  /** Of the body and the media. They are worked out once, and only for a call that may wait. */
+  digests(): { readonly content: string; readonly upload?: readonly string[] };
 }
+
+/** What makes two calls the same one. Not the reason, which a model rewords from one try to the next. */
+export function identityOf(call: Call): unknown[] {
+  const { content, upload } = call.digests();
+  return ['call', call.method.id, call.params, content, upload];
+}
+
+export const isTool = (method: Call['method']): method is ToolSpec => 'twins' in method;
+
+/** What the call itself takes of the day's quota. */
+export const costOf = ({ method }: Call): ToolSpec[] => (isTool(method) ? [method] : []);
 
 const JsonObject = v.nullish(v.custom<Record<string, unknown>>(isObject, 'must be a JSON object'));
 const text = v.string('must be text');
@@ -45,9 +64,26 @@ const CallBody = v.strictObject(
 
 /** `email` is the user's, for Gmail's `userId`. */
 export function parseCall(given: unknown, email: string): Call {
+  const call = parseParts(given, email);
+  const { body, media } = call;
+  let digests: ReturnType<Call['digests']> | undefined;
+  const upload = (): string[] | undefined =>
+    media && [media.contentType, createHash('sha256').update(media.bytes).digest('hex')];
+  return { ...call, digests: () => (digests ??= { content: digestOf(body), upload: upload() }) };
+}
+
+function parseParts(given: unknown, email: string): Omit<Call, 'digests'> {
   const { method: id, params, body, media, reason } = parseShape(CallBody, given);
+  if (isGoogleToolId(id)) {
+    if (media || Object.keys(body ?? {}).length > 0) {
+      throw new Refusal('wrong_shape', `${id} takes no body and no media. Give its arguments in params.`);
+    }
+    const tool = toolSpec(id);
+    const args = toolArguments(tool, params ?? {});
+    return { method: tool, params: namesIn(tool, args), body: args, reason: checkReasonLength(reason) };
+  }
   if (!isMethodId(id)) {
-    const hint = `The nearest is ${nearestName(id, METHOD_IDS)}. \`extrasuite-auth methods\` lists them`;
+    const hint = `The nearest is ${nearestName(id, CALL_IDS)}. \`extrasuite-auth methods\` lists them`;
     throw new Refusal('wrong_shape', `The broker does not make ${quote(id)}. ${hint}.`);
   }
   const method = methodSpec(id);

@@ -86,4 +86,14 @@ export const FIELD_ROLES: Readonly<Record<string, Readonly<Record<string, Role>>
 
   'script.Content': { scriptId: 'target' },
   'script.CreateProjectRequest': { parentId: 'target' },
+
+  // Google's tools. They read every cell as if it were typed.
+  'sheets.update_values': { values: 'cell' },
+  'sheets.append_values': { values: 'cell' },
+  'drive.create_file': { parentId: 'target' },
+  'drive.copy_file': { parentId: 'target' },
+  'calendar.create_event': { description: 'markup', attendeeEmails: 'recipient' },
+  'calendar.update_event': { description: 'markup', addedAttendeeEmails: 'recipient' },
+  'calendarmcp.Attachment': { fileUrl: 'link' },
+  'calendarmcp.Attendee': { email: 'recipient' },
 };

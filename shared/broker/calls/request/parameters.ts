@@ -67,6 +67,11 @@ function valueOf(name: string, parameter: Parameter, value: unknown): string | s
   if (!text.isWellFormed()) throw refuse(name, 'has half of a character');
   if (parameter.in === 'path' && /^\.{0,2}$/.test(text)) throw refuse(name, `cannot be ${quote(text)}`);
   if (!FILE_PARAMETERS.includes(name)) return isFlag ? text.toLowerCase() : text;
+  return fileParameter(name, text);
+}
+
+/** The id, where a link was given. */
+export function fileParameter(name: string, text: string): string {
   const id = fileIdOf(text);
   if (!id && /^\s*https?:\/\//i.test(text)) {
     throw refuse(

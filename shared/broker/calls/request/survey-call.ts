@@ -6,8 +6,8 @@ import { quote } from '../../../text/plain-text.ts';
 import { inFormula, inMarkup } from '../content/fetches.ts';
 import { fetchingCell, fetchingRows, fetchingTable, mayFetch, replacementCanFetch } from '../content/formulas.ts';
 import { type Found, found, type Survey, Tally, together } from '../survey.ts';
-import { checkBody, type JsonObject } from './body.ts';
-import type { Call } from './call-request.ts';
+import { checkBody, type JsonObject, type Visitor } from './body.ts';
+import { type Call, isTool } from './call-request.ts';
 import { FIELD_ROLES, type Role } from './field-roles.ts';
 
 /** The time to search for a long one grows with the product of the two lengths. */
@@ -66,6 +66,8 @@ const textOf = (value: unknown): string => (typeof value === 'string' ? value : 
 const automaticDecline = ({ declineMessage }: JsonObject): Found | false =>
   !!declineMessage && { recipients: ['anyone'] };
 
+const driveVideo = ({ source, id }: JsonObject): Found | false => source !== 'YOUTUBE' && { videos: [textOf(id)] };
+
 /** For the objects whose meaning depends on several of their fields. */
 const INSPECTORS: Readonly<Record<string, ((object: JsonObject) => Found | false) | undefined>> = {
   'sheets.SpreadsheetProperties': ({ importFunctionsExternalUrlAccessAllowed: allowed }) =>
@@ -90,6 +92,8 @@ const INSPECTORS: Readonly<Record<string, ((object: JsonObject) => Found | false
     const inTable = html ? [inMarkup(text), fetchingTable(text) && inFormula(text)] : [];
     return together([...inTable, ...fetchingRows(text, textOf(delimiter)).map(inFormula)]);
   },
+  'slides.CreateVideoRequest': driveVideo,
+  'slides.Video': driveVideo,
   // It copies anew from the chart's spreadsheet, which the call does not name.
   'slides.RefreshSheetsChartRequest': () => ({ hidesSources: true }),
   'drive.Permission': ({ type, domain }) => ({
@@ -133,7 +137,7 @@ export function surveyCall(call: Call): Survey {
 
   const { method, body } = call;
   if (!method.request || !body) return tally.survey;
-  checkBody(method.request, body, (schema, object) => {
+  const visit: Visitor = (schema, object) => {
     const roles = rolesOf(schema, object);
     for (const name in roles) {
       const role = roles[name];
@@ -141,6 +145,7 @@ export function surveyCall(call: Call): Survey {
     }
     const part = INSPECTORS[schema]?.(object);
     if (part) tally.add(part);
-  });
+  };
+  checkBody(method.request, body, visit, isTool(method) ? 'params' : 'body');
   return tally.survey;
 }

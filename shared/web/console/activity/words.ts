@@ -1,9 +1,9 @@
 // Commands and methods, for a person.
-import { type CommandType, isCommandType } from '../../../protocol/commands.ts';
-import { isMethodId } from '../../../protocol/methods/offered.ts';
-import { PHRASES } from '../../../protocol/methods/phrases.ts';
+import { type AnyCommand, isAnyCommand } from '../../../protocol/commands.ts';
+import { isCallId } from '../../../protocol/methods/offered-tools.ts';
+import { phraseFor } from '../../../protocol/methods/phrases.ts';
 
-export const COMMAND_PHRASES: Readonly<Record<CommandType, string>> = {
+export const COMMAND_PHRASES: Readonly<Record<AnyCommand, string>> = {
   'sheet.pull': 'Read a spreadsheet',
   'sheet.push': 'Edit a spreadsheet',
   'sheet.batchupdate': 'Batch-edit a spreadsheet',
@@ -22,6 +22,7 @@ export const COMMAND_PHRASES: Readonly<Record<CommandType, string>> = {
   'gmail.reply': 'Draft a reply',
   'gmail.list': 'Search mail',
   'gmail.read': 'Read mail',
+  'gmail.label': 'Label mail',
   'calendar.view': 'Read a calendar',
   'calendar.list': 'List calendars',
   'calendar.search': 'Search for events',
@@ -32,6 +33,7 @@ export const COMMAND_PHRASES: Readonly<Record<CommandType, string>> = {
   'calendar.rsvp': 'Answer an invitation',
   'contacts.read': 'Read contacts',
   'contacts.other': 'Read the contacts that Gmail saved',
+  'contacts.directory': "Search the company's directory",
   'script.pull': 'Read a script',
   'script.push': 'Edit a script',
   'script.create': 'Create a script',
@@ -53,7 +55,7 @@ export const productOf = (family: string): string => PRODUCTS.get(family) ?? fam
 
 /** `read cells`, for a method or a command. */
 export function phraseOf(name: string): string | undefined {
-  const phrase = isMethodId(name) ? PHRASES[name] : isCommandType(name) ? COMMAND_PHRASES[name] : undefined;
+  const phrase = isCallId(name) ? phraseFor(name) : isAnyCommand(name) ? COMMAND_PHRASES[name] : undefined;
   return phrase?.replace(/^./, (first) => first.toLowerCase());
 }
 

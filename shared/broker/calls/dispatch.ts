@@ -1,0 +1,147 @@
+// What a decided call commits with its audit row, and how it is then sent to its upstream.
+import { Readable } from 'node:stream';
+import type { GoogleReply } from '../../google/workspace.ts';
+import { Refusal } from '../../protocol/errors.ts';
+import { type ToolSpec, toolSpec } from '../../protocol/methods/tool-spec.ts';
+import { SECOND, withinTime } from '../../protocol/values/time.ts';
+import type { Fields, Write } from '../../store/store.ts';
+import type { Requester } from '../access/access-request.ts';
+import type { Authorized, Companion } from '../access/authorize.ts';
+import type { Asked } from '../approvals/google-question.ts';
+import type { RequestBroker } from '../broker.ts';
+import type { Examination } from './examine.ts';
+import type { GoogleAccess, TokenKey } from './google-access.ts';
+import { changedBy, markChanged, untilThawed } from './passed-on.ts';
+import { peek } from './read-reply.ts';
+import { relay } from './relay.ts';
+import type { JsonObject } from './request/body.ts';
+import { costOf, isTool } from './request/call-request.ts';
+import type { Standing } from './standing.ts';
+import { madeIn, makesSomething } from './subject.ts';
+
+export interface Served extends GoogleReply {
+  /** Of a tool of Google's: what `body` holds, parsed already, and about how many bytes that is. */
+  readonly parsed?: { readonly result: JsonObject; readonly bytes: number };
+  /** The person answered a question of Google's about it. */
+  readonly wasAsked?: boolean;
+}
+
+const THE_CALL = 'the call';
+
+/** For one call. */
+export class Dispatch implements Companion {
+  /** What the audit row says of Google's question. */
+  notes: Fields = {};
+  #tries = 0;
+  #answer?: Asked;
+  #coming: ToolSpec[] = [];
+  #changed: string[] = [];
+
+  constructor(
+    private readonly broker: RequestBroker,
+    private readonly google: GoogleAccess,
+    private readonly examination: Examination,
+    private readonly standing: Standing | undefined,
+    private readonly beforeWrite: boolean,
+  ) {}
+
+  get #unknownFiles(): string[] {
+    const { survey, lookUp } = this.examination.examined;
+    return survey.files.filter((id) => !lookUp.answers.members.has(id));
+  }
+
+  async writesIfServed(): Promise<Write[] | Refusal> {
+    const {
+      broker,
+      standing,
+      examination: { examined },
+    } = this;
+    this.#changed = await changedBy(examined);
+    if (!standing) return markChanged(broker, this.#changed);
+    if (this.#tries++ > 0) await standing.reload();
+    const { share, asks } = standing;
+    const own = costOf(examined.call);
+    const over = share.refusal(own);
+    if (over) return over;
+    const ahead = this.beforeWrite
+      ? this.#unknownFiles.flatMap(() => [toolSpec('drive.get_file_metadata'), toolSpec('drive.get_file_permissions')])
+      : [];
+    this.#coming = share.refusal([...own, ...ahead]) ? own : [...own, ...ahead];
+    const answer = asks.answerAbout(THE_CALL);
+    this.#answer = answer?.asked;
+    this.notes = answer ? { google_asked: true, google_answer: answer.asked.choice } : {};
+    return [...markChanged(broker, this.#changed), ...share.writes(this.#coming), ...(answer ? [answer.spending] : [])];
+  }
+
+  writesIfRefused(): Write[] {
+    this.notes = this.examination.request.obstacle?.fault === 'approval_required' ? { google_asked: true } : {};
+    return this.standing?.share.writes() ?? [];
+  }
+
+  async send(requester: Requester, authorized: Authorized): Promise<Served | Refusal> {
+    const {
+      broker,
+      standing,
+      examination: { request, examined },
+    } = this;
+    standing?.share.committed(this.#coming);
+    const tokenKey = { requester, kind: request.scopeChoices.kind, scopes: authorized.scopes };
+    const reply = (await untilThawed(broker, this.#changed)) ?? (await this.#relay(tokenKey));
+    const [served, made] =
+      reply instanceof Refusal || !makesSomething(examined.call) ? [reply] : await withWhatWasMade(reply);
+    // Google may have acted by now, so nothing that is left may hold up its answer for long, or replace it.
+    const rest = Promise.allSettled([
+      authorized.thaw?.(),
+      standing?.share.settle(),
+      made && authorized.note({ ...this.notes, made }),
+    ]);
+    await withinTime(rest, 2 * SECOND, () => new Error('late')).catch(() => {});
+    return served;
+  }
+
+  async #relay(tokenKey: TokenKey): Promise<Served | Refusal> {
+    const {
+      broker,
+      google,
+      standing,
+      examination: { request, examined },
+    } = this;
+    const { call, lookUp } = examined;
+    const { method, params, body = {} } = call;
+    if (!isTool(method)) return relay(broker, google, { call: { ...call, method }, tokenKey, command: request.type });
+    if (!standing) throw new Error(`${method.id} was let through without UPSTREAM=mcp.`);
+
+    const sending = { tool: method, args: body, tokenKey, command: request.type, share: standing.share };
+    const ahead =
+      this.#coming.length > 1 ? this.#unknownFiles.flatMap((id) => [lookUp.file(id), lookUp.members(id)]) : [];
+    const [outcome] = await Promise.all([
+      standing.asks.send(google, sending, THE_CALL, this.#answer),
+      Promise.allSettled(ahead),
+    ]);
+    if (outcome instanceof Refusal) return outcome;
+    if (outcome.kind === 'question') {
+      this.notes = { ...this.notes, google_asked: true };
+      return standing.asks.hold(outcome, request, tokenKey.scopes).catch((error: unknown) => {
+        if (error instanceof Refusal) return error;
+        throw error;
+      });
+    }
+    if (method.id === 'calendar.get_event') lookUp.noteEvent(params, outcome.result);
+    return { ...asServed(outcome), wasAsked: !!this.#answer };
+  }
+}
+
+export function asServed(parsed: NonNullable<Served['parsed']>): Served {
+  return { status: 200, contentType: 'application/json', body: Readable.from(asJson(parsed.result)), parsed };
+}
+
+/** Only if it is read. */
+function* asJson(result: JsonObject): Generator<Buffer> {
+  yield Buffer.from(JSON.stringify(result));
+}
+
+async function withWhatWasMade(reply: Served): Promise<[Served, string | undefined]> {
+  if (reply.parsed) return [reply, madeIn(reply.parsed.result)];
+  const { body, json } = await peek(reply);
+  return [{ ...reply, body }, madeIn(json)];
+}

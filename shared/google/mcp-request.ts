@@ -1,0 +1,50 @@
+// A call of a tool, as Google's MCP servers take it. They keep no session, so there is no `initialize`.
+import type { ToolSpec } from '../protocol/methods/tool-spec.ts';
+import { VERSION } from '../protocol/version.ts';
+
+/** A person's choice, under the names that Google's question gave. */
+export interface ToolAnswer {
+  readonly request: string;
+  readonly field: string;
+  readonly choice: string;
+  readonly state?: string;
+}
+
+export interface ToolRequest {
+  readonly tool: ToolSpec;
+  readonly args: Readonly<Record<string, unknown>>;
+  readonly answer?: ToolAnswer;
+}
+
+const REVISION = '2026-07-28';
+
+/** People's server is reported to speak only this one. It asks no questions. */
+const PEOPLE_REVISION = '2025-11-25';
+
+/** Google's terms forbid a tool to disguise itself. */
+const META = {
+  'io.modelcontextprotocol/protocolVersion': REVISION,
+  'io.modelcontextprotocol/clientInfo': { name: 'extrasuite-auth', version: VERSION },
+  'io.modelcontextprotocol/clientCapabilities': { elicitation: { form: {} } },
+};
+
+export function mcpRequest({ tool: { product, name }, args, answer }: ToolRequest): {
+  headers: Record<string, string>;
+  body: string;
+} {
+  const isCurrent = product !== 'people';
+  const answered = answer && {
+    requestState: answer.state,
+    inputResponses: { [answer.request]: { action: 'accept', content: { [answer.field]: answer.choice } } },
+  };
+  const params = { name, arguments: args, ...answered, ...(isCurrent && { _meta: META }) };
+  return {
+    headers: {
+      accept: 'application/json, text/event-stream',
+      'mcp-protocol-version': isCurrent ? REVISION : PEOPLE_REVISION,
+      'mcp-method': 'tools/call',
+      'mcp-name': name,
+    },
+    body: JSON.stringify({ jsonrpc: '2.0', id: 1, method: 'tools/call', params }),
+  };
+}
