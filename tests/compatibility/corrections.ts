@@ -2,6 +2,12 @@
 // result, and has a line in docs/upgrading.md. Any other difference fails agents.slow.test.ts, and so does a
 // correction that no longer applies.
 
+/** Takes what was added out of one parameter. */
+const inQuery = (name, added) => (requests) =>
+  requests.map((one) =>
+    one.query[name] ? { ...one, query: { ...one.query, [name]: one.query[name].replace(added, '') } } : one,
+  );
+
 /**
  * By release. `steps` matches the names of steps in agent-tour.ts. `undo` takes one step's requests, and gives them as
  * the release would have sent them.
@@ -15,6 +21,25 @@ export const CORRECTIONS = {
         requests
           .filter(({ method }) => !/^sheets\.spreadsheets\.(?:values\.)?get$/.test(method))
           .map((request) => ({ ...request, path: request.path.replace(/'(.*)'!A2:append$/, '$1:append') })),
+    },
+    {
+      why: 'A draft has an HTML part, so that Gmail does not cut its lines',
+      steps: /^draft_mail/,
+      undo: (requests) =>
+        requests.map((request) => {
+          if (request.body.message) request.body.message.raw.html = undefined;
+          return request;
+        }),
+    },
+    {
+      why: 'A reply passes over an automatic one, which a header marks',
+      steps: /^draft_mail as a reply$/,
+      undo: inQuery('metadataHeaders', /&Auto-Submitted$/),
+    },
+    {
+      why: "A list gives each event's type, series, organizer, files and video link",
+      steps: /^list_events$/,
+      undo: inQuery('fields', /,eventType,.*(?=\)$)/),
     },
   ],
 };

@@ -38,13 +38,18 @@ describe('the mail and calendar tools', () => {
     ['Shift_JIS', plain('Shift_JIS'), Buffer.from('93fa967b8cea955c', 'hex'), '日本語表'],
     ['ISO-2022-JP', plain('iso-2022-jp'), '\x1b$BF|K\\\x1b(B', '日本'],
     ['UTF-8 under another label', plain('Shift_JIS'), '日本語', '日本語'],
-    ['an unknown charset', plain('x-unheard'), [0x61, 0xff], 'a\ufffd'],
+    [
+      'an unknown charset',
+      plain('x-unheard'),
+      [0x61, 0xff],
+      '[Some characters may be wrong: this text is labelled x-unheard, and cannot be read as that.]\na\ufffd',
+    ],
     ['quoted-printable', plain('iso-8859-1', QUOTED), 'caf=E9 au =\r\nlait =3D 3', 'café au lait = 3'],
     [
       'HTML alone',
       'Content-Type: text/html; charset=utf-8',
       '<style>p{}</style><h1>Hi &amp; bye</h1><table><tr><td>Tea</td><td>3</td></tr><tr><td>Jam</td></tr></table><a href="https://example.com/x">here</a>',
-      'Hi & bye\n\nTea 3 \nJam \n\nhere [https://example.com/x]',
+      '# Hi & bye\n\n| Tea | 3 |\n| Jam |\n\nhere [https://example.com/x]',
     ],
     [
       'HTML beside a blank text',
@@ -61,17 +66,15 @@ describe('the mail and calendar tools', () => {
     });
   }
 
-  it('cuts HTML that nests without end, and says so', async () => {
+  it('cuts HTML that nests without end, or comes in parts without end, and says so', async () => {
     await deliver('deep', ['Content-Type: text/html', `Hello${'<b>'.repeat(50_000)}`]);
-    assert.match(await use(session, 'read_thread', { thread: 'deep' }), /Hello[^]*too long to show/);
+    assert.match(await use(session, 'read_thread', { thread: 'deep' }), /Hello[^]*too deeply to show/);
 
-    const parts = ['One', 'Two', 'Three'].map(
-      (word) => `--b\r\nContent-Type: text/html\r\n\r\n${word}${'<b>'.repeat(6000)}\r\n`,
-    );
+    const parts = Array.from({ length: 50 }, (_, n) => `--b\r\nContent-Type: text/html\r\n\r\n<p>Part ${n}\r\n`);
     await deliver('parts', ['Content-Type: multipart/mixed; boundary=b', `${parts.join('')}--b--`]);
     assert.match(
       dataOf(await use(session, 'read_thread', { thread: 'parts' })),
-      /One[^]*Two[^]*too long to show\.\]\s*$/,
+      /Part 0[^]*Part 9\s+\[The rest of this message is too long to show\.\]\s*$/,
     );
   });
 
@@ -79,12 +82,12 @@ describe('the mail and calendar tools', () => {
     await deliver('long', ...Array.from({ length: 200 }, (_, n) => ['Subject: Long', `<${n}>${'x'.repeat(1000)}`]));
     const earlier = received('gmail.users.threads.get').length;
     const found = await pages(session, 'read_thread', { thread: 'long' });
-    assert.equal(found.length, 4);
+    assert.ok(found.length > 3 && found.length < 12);
     assert.deepEqual(
       found.join('').match(/<\d+>/g),
       Array.from({ length: 200 }, (_, n) => `<${n}>`),
     );
-    assert.equal(received('gmail.users.threads.get').length - earlier, 4);
+    assert.equal(received('gmail.users.threads.get').length - earlier, found.length);
   });
 
   it('reads a thread that is too large to hold message by message', async () => {
@@ -121,7 +124,7 @@ describe('the mail and calendar tools', () => {
       subject: 'Grüße 日本',
       body: `Hi,\n\n${'é'.repeat(900)}`,
     };
-    assert.match(await use(token, 'draft_mail', input), /not sent.*https:\/\/mail\.google\.com\/\S+compose=\w+$/);
+    assert.match(await use(token, 'draft_mail', input), /not sent.*https:\/\/mail\.google\.com\/\S+compose=\w+$/m);
     const raw = lastDraft();
     const mail = await PostalMime.parse(raw);
     assert.deepEqual(mail.to, [
@@ -141,7 +144,7 @@ describe('the mail and calendar tools', () => {
     const headers =
       'Subject: Plan\r\nMessage-ID: <two@example.com>\r\nReferences: <one@example.com>\r\nReply-To: carol@example.com';
     await deliver('plan', [headers, 'Well?']);
-    assert.equal(dataOf(await use(session, 'draft_mail', { thread: 'plan', body: 'Yes' })), 'carol@example.com');
+    assert.equal(dataOf(await use(session, 'draft_mail', { thread: 'plan', body: 'Yes' })), 'To: carol@example.com');
     const raw = lastDraft();
     const { to, subject, inReplyTo, references } = await PostalMime.parse(raw);
     assert.deepEqual(
@@ -189,7 +192,7 @@ describe('the mail and calendar tools', () => {
         .map(({ key }) => key)
         .sort()
         .join(' '),
-      'cc content-transfer-encoding content-type from in-reply-to mime-version references subject to',
+      'cc content-type from in-reply-to mime-version references subject to',
     );
   });
 

@@ -1,36 +1,31 @@
 import * as v from 'valibot';
-import { isEmail } from '../../protocol/values/address.ts';
-import { DAY } from '../../protocol/values/time.ts';
 import { quote } from '../../text/plain-text.ts';
-import { type Agent, Text } from '../agent.ts';
 import { lines } from '../pages.ts';
-import { bestEffect } from '../reach.ts';
-import { dayOf, parseGivenTime, type Time } from './times.ts';
 import { addresses, defineTool, invalid, REASON, text } from '../tool.ts';
+import { calendarOf } from './calendar.ts';
+import { CALENDAR, calendarNamed } from './calendars.ts';
+import { MAX_NOTES_CHARACTERS, parseGuests, videoLinkOf } from './event.ts';
+import { whenOf } from './event-text.ts';
+import { parseGivenTime, spanOf } from './times.ts';
 
-const Created = v.object({ id: Text, htmlLink: Text });
+const RULE_PART =
+  /^(?:FREQ=(?:DAILY|WEEKLY|MONTHLY|YEARLY)|(?:COUNT|INTERVAL)=[1-9]\d*|UNTIL=\d{8}(?:T\d{6}Z)?|(?:BY[A-Z]+|WKST)=[\w,+-]+)$/;
 
-async function zoneOfCalendar(agent: Agent, reason: string): Promise<string> {
-  if (bestEffect(agent, 'calendar.events.list') !== 'allow') {
-    throw invalid(
-      "This connection may not read the calendar's time zone. Give start and end with the user's offset from UTC, as in 2030-01-07T10:00+01:00.",
-    );
-  }
-  const params = { calendarId: 'primary', maxResults: 1, fields: 'timeZone' };
-  return (await agent.read(v.object({ timeZone: v.string() }), { method: 'calendar.events.list', params, reason }))
-    .timeZone;
-}
-
-async function spanOf(agent: Agent, start: Time, end: Time, reason: string): Promise<Record<'start' | 'end', object>> {
-  if (start.kind !== end.kind) {
-    throw invalid('Give start and end in the same form: both dates, both times, or both times with an offset.');
-  }
-  // Google's end date is the day after the last.
-  const ends = end.at + (end.kind === 'day' ? DAY : 0);
-  if (ends <= start.at) throw invalid('end must be after start.');
-  if (start.kind === 'day') return { start: { date: start.text }, end: { date: dayOf(ends) } };
-  const zone = start.kind === 'local' && { timeZone: await zoneOfCalendar(agent, reason) };
-  return { start: { dateTime: start.text, ...zone }, end: { dateTime: end.text, ...zone } };
+/** A word, or a rule of RFC 5545. */
+function recurrenceOf(given: string): string {
+  const rule = given
+    .trim()
+    .toUpperCase()
+    .replace(/^RRULE:|;$/g, '')
+    .replace(/^WEEKDAYS\b/, 'WEEKLY;BYDAY=MO,TU,WE,TH,FR')
+    .replace(/^(?=(?:DAILY|WEEKLY|MONTHLY|YEARLY)\b)/, 'FREQ=');
+  const parts = rule.split(';');
+  const names = parts.map((part) => part.split('=')[0]);
+  const endsTwice = names.includes('COUNT') && names.includes('UNTIL');
+  if (parts.every((part) => RULE_PART.test(part)) && names.includes('FREQ') && !endsTwice) return `RRULE:${rule}`;
+  throw invalid(
+    `repeat cannot be ${quote(given)}. Give daily, weekdays, weekly, monthly, yearly, or a rule such as FREQ=WEEKLY;INTERVAL=2;BYDAY=MO, which may end with either COUNT=10 or UNTIL=20301231.`,
+  );
 }
 
 export const createEvent = defineTool(
@@ -38,9 +33,12 @@ export const createEvent = defineTool(
     name: 'create_event',
     title: 'Create an event',
     description:
+      "Puts an event on the user's calendar, and gives its link. Google mails an invitation to each attendee.",
+    restDescription:
       "Puts an event on the user's calendar, and gives its link. Google mails an invitation to each attendee. For notes, a place or a repeating event, use google_write.",
     effect: 'adds',
-    methods: ['calendar.events.insert'],
+    methods: ['calendar.events.insert', 'calendar.create_event'],
+    needsMcp: ['description', 'location', 'video', 'repeat', 'calendar'],
     takes: {
       title: text("The event's title."),
       start: text(
@@ -48,26 +46,33 @@ export const createEvent = defineTool(
       ),
       end: text('In the same form. For an all-day event, its last day.'),
       attendees: addresses('Email addresses to invite.'),
+      description: v.optional(text('Notes.', MAX_NOTES_CHARACTERS)),
+      location: v.optional(text('The place.')),
+      video: v.optional(v.pipe(v.boolean('must be true or false'), v.description('Adds a Meet link.'))),
+      repeat: v.optional(text('daily, weekdays, weekly, monthly, or a rule such as FREQ=WEEKLY;BYDAY=MO;COUNT=10.')),
+      calendar: CALENDAR,
       reason: REASON,
     },
   },
-  async (agent, { title, start, end, attendees, reason }) => {
-    const emails = attendees
-      .flatMap((list) => list.split(','))
-      .map((one) => one.trim())
-      .filter(Boolean);
-    const wrong = emails.find((email) => !isEmail(email));
-    if (wrong) throw invalid(`attendees has ${quote(wrong)}. Give each as a bare address, such as bob@example.com.`);
-    const body = {
-      summary: title,
-      ...(await spanOf(agent, parseGivenTime('start', start), parseGivenTime('end', end), reason)),
-      ...(emails.length > 0 && { attendees: emails.map((email) => ({ email })) }),
+  async (agent, { start, end, attendees, repeat, calendar: named, reason, ...details }) => {
+    const guests = parseGuests('attendees', attendees);
+    const span = spanOf(parseGivenTime('start', start), parseGivenTime('end', end));
+    const recurrence = repeat ? [recurrenceOf(repeat)] : [];
+    const calendar = await calendarNamed(agent, named, reason, span.start.kind === 'local');
+    const event = { ...details, ...span, guests, recurrence, calendar };
+
+    const created = await (await calendarOf(agent, reason)).create(event);
+    const done = `The event is created${guests.length > 0 ? ', and the invitations are sent' : ''}.`;
+    if (!created) return done;
+    const facts = {
+      When: whenOf(created),
+      Repeats: created.recurrence.join(' '),
+      Video:
+        details.video &&
+        (videoLinkOf(created) || 'Google has given no link yet. list_events shows it once there is one.'),
+      Link: created.htmlLink,
+      Id: created.id,
     };
-    const params = { calendarId: 'primary', sendUpdates: 'all' };
-    const created = await agent.write(Created, { method: 'calendar.events.insert', params, body, reason });
-    return lines(
-      `The event is created${emails.length > 0 ? ', and the invitations are sent' : ''}.`,
-      created && `Link: ${created.htmlLink}\nId: ${created.id}`,
-    );
+    return lines(done, ...Object.entries(facts).map(([name, value]) => value && `${name}: ${value}`));
   },
 );

@@ -27,6 +27,33 @@ export function parseGivenTime(name: string, given: string): Time {
   return { kind: !text.includes('T') ? 'day' : /Z$|T.*[+-]/.test(text) ? 'exact' : 'local', text, at };
 }
 
+/** As Google counts, so `end` is not included. */
+export interface Span {
+  readonly start: Time;
+  readonly end: Time;
+}
+
+export function later({ kind, text, at }: Time, milliseconds: number): Time {
+  const moved = new Date(at + milliseconds).toISOString();
+  const forms = { day: moved.slice(0, 10), local: moved.slice(0, 19), exact: `${moved.slice(0, 19)}Z` };
+  return { kind, text: milliseconds === 0 ? text : forms[kind], at: at + milliseconds };
+}
+
+/** A model gives the last day, and Google takes the day after. */
+export const afterLast = (last: Time): Time => later(last, last.kind === 'day' ? DAY : 0);
+
+export function spanOf(start: Time, last: Time): Span {
+  if (start.kind !== last.kind) {
+    throw invalid('Give start and end in the same form: both dates, both times, or both times with an offset.');
+  }
+  const end = afterLast(last);
+  if (end.at <= start.at) throw invalid('end must be after start.');
+  return { start, end };
+}
+
+/** Google's tools take a day as its midnight. */
+export const asDateTime = ({ kind, text }: Time): string => (kind === 'day' ? `${text}T00:00:00` : text);
+
 export const dayOf = (at: number): string => new Date(at).toISOString().slice(0, 10);
 
 export const startOfDay = (at: number): number => Math.floor(at / DAY) * DAY;
@@ -47,3 +74,9 @@ export function showClock(at: number): string {
 }
 
 export const showDay = (at: number): string => showClock(at).slice(0, -6);
+
+/** Both are on one clock, and `end` is not included. */
+export function showSpan(start: number, end: number, isAllDay: boolean): string {
+  if (isAllDay) return `${showDay(start)}${end - start > DAY ? ` to ${showDay(end - DAY)}` : ''}, all day`;
+  return `${showClock(start)} to ${showClock(end).slice(startOfDay(start) === startOfDay(end) ? -5 : 0)}`;
+}

@@ -1,23 +1,16 @@
-// A draft's MIME. The tool imports this when it runs, so that no other call loads its libraries.
+// A draft, and its MIME. The tool imports this when it runs, so that no other call loads its libraries.
 import { createMimeMessage } from 'mimetext';
-import { addressParser } from 'postal-mime';
 import { isEmail } from '../../protocol/values/address.ts';
 import { quote } from '../../text/plain-text.ts';
-import { head } from '../pages.ts';
+import type { Download } from '../files/download.ts';
 import { invalid } from '../tool.ts';
-import { type Message, rawHeader } from './gmail.ts';
-import { headerOf } from './message.ts';
+import { htmlOf } from './draft-html.ts';
+import { type Mailbox, mailboxesIn } from './headers.ts';
 
-/** Once encoded, these still fit in a header line of 998 bytes. */
-const MAX_SUBJECT_BYTES = 720;
-const MAX_NAME_CHARACTERS = 100;
+/** Once encoded, it still fits in a header line of 998 bytes. */
+export const MAX_SUBJECT_BYTES = 720;
 
 const BREAKS_LINE = /[\p{Cc}\p{Zl}\p{Zp}]/u;
-
-export interface Mailbox {
-  readonly name: string;
-  readonly addr: string;
-}
 
 export interface Draft {
   readonly from: string;
@@ -28,13 +21,11 @@ export interface Draft {
   readonly body: string;
   /** For a reply: Message-IDs, ending with the one that it answers. */
   readonly references: readonly string[];
+  /** For a reply: Gmail's own ids. */
+  readonly answers?: { readonly threadId: string; readonly messageId: string };
+  /** Only Google's MCP server gets these. */
+  readonly attachments?: readonly Download[];
 }
-
-const mailboxesIn = (list: string): Mailbox[] =>
-  addressParser(list, { flatten: true }).map(({ name, address = '' }) => ({
-    name: head(name, MAX_NAME_CHARACTERS),
-    addr: address,
-  }));
 
 export function parseMailboxes(field: string, given: readonly string[]): Mailbox[] {
   return given.flatMap((list) => {
@@ -47,24 +38,17 @@ export function parseMailboxes(field: string, given: readonly string[]): Mailbox
   });
 }
 
-/** A stranger wrote these headers, so only what is well formed is kept. */
-export function replyTo({ labelIds, payload }: Message): Pick<Draft, 'to' | 'subject' | 'references'> {
-  const recipients = labelIds.includes('SENT')
-    ? rawHeader(payload, 'To')
-    : rawHeader(payload, 'Reply-To') || rawHeader(payload, 'From');
-  const subject = headerOf(payload, 'Subject', MAX_SUBJECT_BYTES / 3 - 5);
-  const ids = `${rawHeader(payload, 'References')} ${rawHeader(payload, 'Message-ID')}`;
-  return {
-    to: mailboxesIn(recipients).filter(({ addr }) => isEmail(addr)),
-    subject: /^re:/i.test(subject) ? subject : `Re: ${subject}`,
-    references: (ids.match(/<[!-;=?-~]{1,500}>/g) ?? []).slice(-20),
-  };
+export function checkSubject(subject: string): void {
+  if (BREAKS_LINE.test(subject)) throw invalid('subject cannot hold a line break or a control character.');
+  if (Buffer.byteLength(subject) > MAX_SUBJECT_BYTES) throw invalid('subject is too long. Move some of it to body.');
 }
+
+const inBase64 = (text: string): string =>
+  Buffer.from(text.replace(/\r?\n/g, '\r\n')).toString('base64').replace(/.{76}/g, '$&\n');
 
 /** In base64url. The same draft always gives the same bytes. */
 export function encodeDraft({ from, to, cc, bcc, subject, body, references }: Draft): string {
-  if (BREAKS_LINE.test(subject)) throw invalid('subject cannot hold a line break or a control character.');
-  if (Buffer.byteLength(subject) > MAX_SUBJECT_BYTES) throw invalid('subject is too long. Move some of it to body.');
+  checkSubject(subject);
   const mail = createMimeMessage();
   mail.setSender({ addr: from });
   if (to.length > 0) mail.setTo([...to]);
@@ -73,8 +57,10 @@ export function encodeDraft({ from, to, cc, bcc, subject, body, references }: Dr
   mail.setSubject(subject);
   const answered = references.at(-1);
   if (answered) mail.setHeaders({ 'In-Reply-To': answered, References: references.join('\n ') });
-  const data = Buffer.from(body.replace(/\r?\n/g, '\r\n')).toString('base64').replace(/.{76}/g, '$&\n');
-  mail.addMessage({ contentType: 'text/plain', encoding: 'base64', data });
+  mail.addMessage({ contentType: 'text/plain', encoding: 'base64', data: inBase64(body) });
+  mail.addMessage({ contentType: 'text/html', encoding: 'base64', data: inBase64(htmlOf(body)) });
+  // The library's own is random. No line of base64 can look like this one.
+  mail.boundaries.alt = 'versions_of_the_text';
   // Gmail adds the first two itself. From the library they would differ each time, and no approval would fit again.
   const leftOut = ['Date', 'Message-ID', ...(subject ? [] : ['Subject'])];
   for (const field of mail.headers.fields) field.disabled = leftOut.includes(field.name);

@@ -1,36 +1,59 @@
-// The parts of Gmail's replies that the tools read.
-import * as v from 'valibot';
+// What the mail tools need of Gmail, on either upstream.
 import { quote } from '../../text/plain-text.ts';
-import { listOf, Text, type ToolCall } from '../agent.ts';
+import type { Agent } from '../agent.ts';
 import { invalid } from '../tool.ts';
+import type { Draft } from './draft.ts';
+import type { Mail } from './mail.ts';
 
-export interface Part {
-  readonly mimeType: string;
-  readonly filename: string;
-  readonly headers: readonly { readonly name: string; readonly value: string }[];
-  readonly body?: { readonly data?: string; readonly attachmentId?: string };
-  readonly parts: readonly Part[];
+export interface Gmail {
+  /** One page of threads, newest first. */
+  search(query: string | undefined, page: string | undefined): Promise<Found>;
+  /** With each message's content. Undefined if it is too large to hold. */
+  thread(id: string): Promise<Thread | undefined>;
+  /** With each message's id, labels and snippet. */
+  outline(id: string): Promise<Thread>;
+  /** With its content. Undefined if it is too large to hold. */
+  message(id: string): Promise<Mail | undefined>;
+  /** With the headers that a reply is made from, as far as one request gives them. */
+  conversation(id: string): Promise<Thread>;
+  /** The same message with all of those headers. Undefined if Google withholds them. */
+  withHeaders(mail: Mail): Promise<Mail | undefined>;
+  /** Undefined if Google saved it, and its answer cannot be read. */
+  createDraft(draft: Draft): Promise<SavedDraft | undefined>;
 }
 
-const Part: v.GenericSchema<unknown, Part> = v.object({
-  mimeType: v.pipe(Text, v.toLowerCase()),
-  filename: Text,
-  headers: listOf(v.object({ name: Text, value: Text })),
-  body: v.optional(v.object({ data: Text, attachmentId: Text })),
-  parts: listOf(v.lazy(() => Part)),
-});
+export interface Thread {
+  /** Oldest first. */
+  readonly messages: readonly Mail[];
+  /** How many it has in Gmail, which may be more. */
+  readonly total: number;
+}
 
-export const Message = v.object({ id: Text, snippet: Text, labelIds: listOf(v.string()), payload: v.optional(Part) });
-export type Message = v.InferOutput<typeof Message>;
+export interface FoundThread extends Thread {
+  readonly id: string;
+  readonly snippet: string;
+  readonly draftId?: string;
+}
 
-export const Thread = v.object({ messages: listOf(Message) });
+export interface Found {
+  readonly threads: readonly FoundThread[];
+  /** Google's token for the next page, or empty. */
+  readonly next: string;
+  /** Sentences about what Google left out. */
+  readonly leftOut?: string;
+}
 
-export const rawHeader = (part: Part | undefined, name: string): string =>
-  part?.headers.find((header) => header.name.toLowerCase() === name.toLowerCase())?.value ?? '';
+export interface SavedDraft {
+  /** Where it can be revised. */
+  readonly id?: string;
+  readonly messageId?: string;
+  readonly viewUrl?: string;
+}
 
-export function headersOfThread(id: string, metadataHeaders: readonly string[], reason: string): ToolCall {
-  const params = { id, format: 'metadata', metadataHeaders, fields: 'messages(labelIds,payload/headers)' };
-  return { method: 'gmail.users.threads.get', params, reason };
+/** Imported only now, so that no other call loads the libraries for mail. */
+export async function gmailOf(agent: Agent, reason: string): Promise<Gmail> {
+  if (agent.upstream === 'mcp') return (await import('./gmail-mcp.ts')).mcpGmail(agent, reason);
+  return (await import('./gmail-rest.ts')).restGmail(agent, reason);
 }
 
 export function threadIdOf(given: string): string {

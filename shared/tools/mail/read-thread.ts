@@ -1,48 +1,98 @@
+import * as v from 'valibot';
+import { isRefusal } from '../../protocol/errors.ts';
+import { SECOND } from '../../protocol/values/time.ts';
 import type { Agent } from '../agent.ts';
-import { Message, Thread, threadIdOf } from './gmail.ts';
-import { fillPage, PAGE, type Page, PAGE_CHARACTERS, type Place, placeOf, showPage } from '../pages.ts';
+import {
+  cursorOf,
+  fillPage,
+  lines,
+  PAGE,
+  type Page,
+  PAGE_CHARACTERS,
+  type Place,
+  placeOf,
+  showPage,
+} from '../pages.ts';
 import { defineTool, REASON, text } from '../tool.ts';
+import { type Gmail, gmailOf, type Thread, threadIdOf } from './gmail.ts';
+import { type Mail, Summary, textLeaf } from './mail.ts';
 
 /** Each is one more call against the session's limit. */
 const MAX_SINGLE_MESSAGES = 10;
 
-/** For a thread that is too large to hold: its list of messages, then only those of this page. */
-async function pageByMessage(agent: Agent, id: string, from: Place, reason: string): Promise<Page> {
-  const { messageText } = await import('./message.ts');
-  const params = { id, format: 'minimal', fields: 'messages(id,labelIds,snippet)' };
-  const { messages } = await agent.read(Thread, { method: 'gmail.users.threads.get', params, reason });
+/** A page ends after this long, so that slow mails cannot use up the request between them. */
+const PAGE_TIME = 15 * SECOND;
+
+const Outline = v.object({ messages: v.array(Summary), total: v.number() });
+
+/** A thread that is too large to hold comes as an outline, whose messages have no body. */
+async function open(agent: Agent, gmail: Gmail, id: string): Promise<Thread> {
+  let whole: Thread | undefined;
+  // A thread is too large for a step to keep, but no call follows one that fits.
+  const fits = await agent.step('fits', v.boolean(), async () => (whole = await gmail.thread(id)) !== undefined);
+  return (
+    whole ??
+    (fits ? await gmail.thread(id) : undefined) ??
+    agent.step<Thread>('outline', Outline, () => gmail.outline(id))
+  );
+}
+
+async function withBody(gmail: Gmail, listed: Mail): Promise<Mail> {
+  try {
+    return (await gmail.message(listed.id)) ?? listed;
+  } catch (error) {
+    if (!isRefusal(error, 'google_error')) throw error;
+    return { ...listed, body: textLeaf(`[Google did not give this message. It starts:] ${listed.snippet}`) };
+  }
+}
+
+async function pageOf(agent: Agent, gmail: Gmail, { messages }: Thread, from: Place, reason: string): Promise<Page> {
+  const { messageText } = await import('./message-text.ts');
+  const endsWith = agent.broker.timeLeft() - PAGE_TIME;
   const texts: string[] = [];
-  for (const listed of messages.slice(from.item - 1).slice(0, MAX_SINGLE_MESSAGES)) {
-    const call = { method: 'gmail.users.messages.get', params: { id: listed.id }, reason } as const;
-    texts.push(
-      messageText((await agent.readIfSmall(Message, call)) ?? listed, from.item + texts.length, messages.length),
-    );
-    if (texts.join('').length - from.offset > PAGE_CHARACTERS) break;
+  let [length, fetched] = [-from.offset, 0];
+  for (const listed of messages.slice(from.item - 1)) {
+    let mail = listed;
+    try {
+      if (!mail.body) [mail, fetched] = [await withBody(gmail, listed), fetched + 1];
+    } catch (error) {
+      // Google's answer cannot be given back, so what it has let through is shown. The next page leads to the question.
+      if (agent.upstream === 'mcp' && texts.length > 0 && isRefusal(error, 'approval_required')) break;
+      throw error;
+    }
+    const shown = await messageText(agent, mail, `${from.item + texts.length} of ${messages.length}`, reason);
+    texts.push(shown);
+    length += shown.length;
+    if (length > PAGE_CHARACTERS || fetched === MAX_SINGLE_MESSAGES || agent.broker.timeLeft() < endsWith) break;
   }
   const item = from.item + texts.length;
-  return { next: item <= messages.length ? { item, offset: 0 } : undefined, ...fillPage(texts, from) };
+  const { content, next = item <= messages.length ? { item, offset: 0 } : undefined } = fillPage(texts, from);
+  return { content, next };
 }
 
 export const readThread = defineTool(
   {
     name: 'read_thread',
     title: 'Read a mail thread',
-    description: "Gives a Gmail thread's messages as plain text, oldest first, with the names of their attachments.",
+    description: "Gives a Gmail thread's messages as text, oldest first, with the names of their attachments.",
     effect: 'reads',
-    methods: ['gmail.users.threads.get'],
+    methods: ['gmail.users.threads.get', 'gmail.get_thread'],
     takes: { thread: text("The thread's id, from search_mail."), page: PAGE, reason: REASON },
   },
-  async (agent, { thread, page, reason }) => {
-    const [id, from] = [threadIdOf(thread), placeOf(page)];
-    const { messageText } = await import('./message.ts');
-    const whole = await agent.readIfSmall(Thread, { method: 'gmail.users.threads.get', params: { id }, reason });
-    if (!whole) return showPage(await pageByMessage(agent, id, from, reason), from);
-
-    function* texts(messages: readonly Message[]): Generator<string> {
-      for (const [index, message] of messages.entries()) {
-        if (index + 1 >= from.item) yield messageText(message, index + 1, messages.length);
-      }
-    }
-    return showPage(fillPage(texts(whole.messages), from), from);
+  async (agent, { thread: given, page, reason }) => {
+    const [id, from] = [threadIdOf(given), placeOf(page)];
+    const gmail = await gmailOf(agent, reason);
+    const thread = await open(agent, gmail, id);
+    const shown = await pageOf(agent, gmail, thread, from, reason);
+    const { item = 0, offset = 0 } = shown.next ?? {};
+    const hidden = thread.total - thread.messages.length;
+    return lines(
+      hidden > 0 &&
+        `Google left out ${hidden} of this thread's ${thread.total} messages. It hides drafts, spam, and confidential or suspicious mail from agents.`,
+      offset > 0 &&
+        item < thread.messages.length &&
+        `Message ${item} is long. To skip the rest of it, give page="${cursorOf({ item: item + 1, offset: 0 })}".`,
+      showPage(shown, from),
+    );
   },
 );

@@ -1,30 +1,18 @@
 import * as v from 'valibot';
-import { isRefusal } from '../../protocol/errors.ts';
-import { type Agent, listOf, MAX_REPLY_BYTES, Text } from '../agent.ts';
-import { headersOfThread, type Message, Thread } from './gmail.ts';
-import { asData, lines, more, PAGE } from '../pages.ts';
-import { bestEffect } from '../reach.ts';
+import { asData, head, lines, more, oneLine, PAGE } from '../pages.ts';
+import { insideFor } from '../people/inside.ts';
 import { defineTool, REASON, text } from '../tool.ts';
+import { gmailOf } from './gmail.ts';
+import { isLive } from './mail.ts';
 
-/** Gmail's list has no subjects or senders, so each thread is one more call against the session's limit. */
-const THREADS = 10;
-const HEADERS = ['Subject', 'From', 'Date'];
+/** With Google's MCP server, no other tool of ours shows a draft's text. */
+const DRAFT_CHARACTERS = 1200;
 
-const Found = v.object({ nextPageToken: Text, threads: listOf(v.object({ id: Text, snippet: Text })) });
+const isOwn = (label: string): boolean => label === 'SENT' || label === 'DRAFT';
 
-async function messagesOf(agent: Agent, id: string, reason: string): Promise<Message[]> {
-  try {
-    const thread = await agent.readIfSmall(
-      Thread,
-      headersOfThread(id, HEADERS, reason),
-      Math.floor(MAX_REPLY_BYTES / THREADS),
-    );
-    return thread?.messages ?? [];
-  } catch (error) {
-    // It may have been deleted since, or Google may limit requests. The search still has its id and snippet.
-    if (isRefusal(error, 'google_error') || isRefusal(error, 'rate_limited')) return [];
-    throw error;
-  }
+function draftText(whole: string, id: string): string {
+  const shown = `Text:\n${head(whole.trim(), DRAFT_CHARACTERS).replace(/^/gm, '  ')}`;
+  return whole.trim().length <= DRAFT_CHARACTERS ? shown : `${shown}… [Cut. gmail.get_draft gives all of ${id}.]`;
 }
 
 export const searchMail = defineTool(
@@ -34,29 +22,35 @@ export const searchMail = defineTool(
     description:
       "Finds threads in the user's Gmail, newest first. Gives each one's id for read_thread, its subject, its last sender and a snippet.",
     effect: 'reads',
-    methods: ['gmail.users.threads.list'],
+    methods: ['gmail.users.threads.list', 'gmail.search_threads'],
     takes: {
-      query: v.optional(text("As in Gmail's search box, such as from:bob subject:budget is:unread newer_than:7d.")),
+      query: v.optional(
+        text("As in Gmail's search box: from:bob subject:budget is:unread newer_than:7d, or in:drafts."),
+      ),
       page: PAGE,
       reason: REASON,
     },
   },
   async (agent, { query, page, reason }) => {
-    const params = { maxResults: THREADS, ...(query && { q: query }), ...(page && { pageToken: page }) };
-    const { threads, nextPageToken } = await agent.read(Found, { method: 'gmail.users.threads.list', params, reason });
-    if (threads.length === 0) return lines('No mail was found.', more(nextPageToken));
-    const { headerLine, snippetText } = await import('./message.ts');
-    // A search must not ask the user for ten approvals.
-    const mayOpen = bestEffect(agent, 'gmail.users.threads.get') === 'allow';
-    const entries = threads.map(async ({ id, snippet }) => {
-      const messages = mayOpen ? await messagesOf(agent, id, reason) : [];
-      const last = messages.findLast(({ labelIds }) => !labelIds.includes('DRAFT')) ?? messages.at(-1);
+    const { threads, next, leftOut } = await (await gmailOf(agent, reason)).search(query, page);
+    if (threads.length === 0) return lines(next ? 'This page has no mail.' : 'No mail was found.', leftOut, more(next));
+    const { headerLines, inBrackets, marksOf } = await import('./headers.ts');
+    const isInside = insideFor(agent);
+    // So that a full page fits in a result, in any language.
+    const length = threads.length > 10 ? 160 : 300;
+    const entries = threads.map(({ id, draftId, snippet, messages, total }) => {
+      const last =
+        messages.findLast(isLive) ?? messages.findLast(({ labels }) => !labels.includes('DRAFT')) ?? messages.at(-1);
+      const marks = [...(total > 1 ? [`${total} messages`] : []), ...(last ? marksOf(last, isInside, messages) : [])];
+      const subject = last?.headers.subject || messages.findLast(({ headers }) => headers.subject)?.headers.subject;
+      const headers = { ...last?.headers, subject: subject ?? '' };
       return lines(
-        `Thread: ${id}${messages.length > 1 ? ` (${messages.length} messages)` : ''}`,
-        ...HEADERS.map((name) => headerLine(last?.payload, name)),
-        `Snippet: ${snippetText(snippet)}`,
+        `Thread: ${id}${inBrackets(marks)}`,
+        draftId && `Draft: ${draftId}`,
+        ...headerLines(headers, ['Subject', 'From', ...(last?.labels.some(isOwn) ? ['To'] : []), 'Date'], length),
+        draftId ? draftText(snippet, draftId) : `Snippet: ${oneLine(snippet, length)}`,
       );
     });
-    return lines(asData((await Promise.all(entries)).join('\n\n')), more(nextPageToken));
+    return lines(asData(entries.join('\n\n')), leftOut, more(next));
   },
 );
