@@ -106,7 +106,7 @@ describe('the file tools', () => {
     await add({ id: 'book', text: `${words} ![](data:image/png;base64,${'A'.repeat(300_000)}) End` });
     const found = await pages(session, 'read_file', { file: link('document', 'book') });
     assert.ok(found.length >= 3);
-    assert.equal(found.join('').trim(), `${words} ![](data:image/png;base64,) End`);
+    assert.equal(found.join('').trim(), `${words} ![][image1] End\n\n[image1]: <data:image/png;base64,>`);
     assert.match(
       await fails(session, 'read_file', { file: link('document', 'book'), page: 'next' }),
       /Leave it out at first/,
