@@ -1,7 +1,14 @@
 // One folder per function: its bundle, and a package that names the Functions Framework and nothing else.
 import { join } from 'node:path';
 import { build, type Plugin } from 'esbuild';
-import { entryPoint, functionNamed, FUNCTIONS, type FunctionSpec, RATE_LIMITED } from '../../functions/manifest.ts';
+import {
+  entryPoint,
+  functionNamed,
+  FUNCTIONS,
+  type FunctionSpec,
+  MEMORY_MIB,
+  RATE_LIMITED,
+} from '../../functions/manifest.ts';
 import { functionFolder, inProject, ROOT } from '../paths.ts';
 import { FRAMEWORK, functionPackage } from './function-package.ts';
 import { unlessFresh, writeWhole } from './output.ts';
@@ -44,7 +51,7 @@ async function bundle(specs: readonly FunctionSpec[], define: Record<string, str
     platform: 'node',
     target: 'node20',
     external: [FRAMEWORK],
-    define,
+    define: { INSTANCE_MEMORY_BYTES: String(MEMORY_MIB * 2 ** 20), ...define },
     // Names stay, for stack traces and because Google's REST client tells protobuf types apart by them.
     minifyWhitespace: true,
     minifySyntax: true,

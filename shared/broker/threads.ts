@@ -21,6 +21,12 @@ export interface Limits extends Readonly<Record<Lane, LaneLimits>> {
 export type Failure = 'busy' | 'slow' | 'memory';
 export type Result = { readonly answer: unknown } | { readonly failure: Failure };
 
+/** What a function is deployed with. The build defines it. From source, one process holds much else and has no limit. */
+declare const INSTANCE_MEMORY_BYTES: number | undefined;
+
+/** An ended thread's memory comes back late, so each job's growth alone could add up past the instance's. */
+const CEILING = typeof INSTANCE_MEMORY_BYTES === 'number' ? INSTANCE_MEMORY_BYTES * 0.75 : Infinity;
+
 const WATCH_MS = 10;
 const IDLE_MS = 60_000;
 
@@ -110,12 +116,14 @@ export class Threads {
    * overrides it. So the whole process is measured, and then nothing says which of several threads grew.
    */
   #watchMemory(): NodeJS.Timeout {
-    const most = process.memoryUsage.rss() + this.limits.memoryBytes;
+    const start = process.memoryUsage.rss();
+    const most = Math.min(start + this.limits.memoryBytes, CEILING);
+    const hadRoom = most - start > this.limits.memoryBytes / 2;
     return setInterval(() => {
       if (process.memoryUsage.rss() <= most) return;
       const heavy = [...this.#running].filter(({ lane }) => lane === 'heavy');
       const suspects = heavy.length > 0 ? heavy : [...this.#running];
-      for (const suspect of suspects) suspect.stop({ failure: suspects.length === 1 ? 'memory' : 'busy' });
+      for (const suspect of suspects) suspect.stop({ failure: hadRoom && suspects.length === 1 ? 'memory' : 'busy' });
     }, WATCH_MS);
   }
 

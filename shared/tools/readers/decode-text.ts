@@ -18,13 +18,23 @@ export function decodeText(given: Uint8Array, charset?: string): string {
   const isPlainlyUtf8 = isUtf8(bytes) && !bytes.includes(0x1b) && !bytes.includes(0);
   const named = charset && !SAYS_NOTHING.test(charset) && !isPlainlyUtf8 && !hasMark(bytes) ? charset : undefined;
   try {
-    return named ? decodeAs(bytes, named) : decodeTextFile(bytes);
+    return named ? decodeAs(bytes, named) : guessed(bytes);
   } catch {
     const fault = named
       ? `It is labelled as text in the encoding ${named.replace(/[^\w.:-]/g, '').slice(0, 40)}, but cannot be read as that.`
-      : 'It is not text in UTF-8, UTF-16 or Windows-1252.';
+      : 'It is damaged, or its encoding is not UTF-8, UTF-16 or Windows-1252.';
     throw invalid(`${fault} Ask the user for a copy saved as UTF-8.`);
   }
+}
+
+/** What a word in another code page becomes in Windows-1252: `MŸller` from a Mac, `Ma³gorzata` from Poland. */
+const GARBLED_WORD = /[a-zà-ÿ][ŸŽŠŒƒˆ‰˜¥¯]|[A-Z]Ÿ[a-z]|[a-zà-ÿ][³¹£¾¿†‡‚„][a-zà-ÿ]|£[à-ÿ]/;
+
+function guessed(bytes: Buffer): string {
+  const text = decodeTextFile(bytes);
+  const isOneByteEach = !isUtf8(bytes) && !hasMark(bytes) && !bytes.includes(0);
+  if (isOneByteEach && GARBLED_WORD.test(text)) throw new Error('It is in another code page.');
+  return text;
 }
 
 function decodeAs(bytes: Buffer, charset: string): string {

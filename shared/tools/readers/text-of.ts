@@ -52,5 +52,5 @@ async function textOf(file: GivenFile, depth: number): Promise<string> {
 function isBinary(bytes: Uint8Array): boolean {
   const start = Buffer.from(bytes.subarray(0, 1024));
   const isUtf16 = /^(?:fffe|feff|(?:(?!00)..00){2}|(?:00(?!00)..){2})/.test(start.toString('hex', 0, 4));
-  return !isUtf16 && start.some((byte) => byte < 7);
+  return !isUtf16 && start.filter((byte) => byte < 7).length > 1;
 }

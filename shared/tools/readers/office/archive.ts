@@ -8,6 +8,8 @@ import { ASK_TO_OPEN, Unreadable } from '../reading.ts';
 /** Of all the parts that are read. Pictures are never unpacked. */
 const MAX_UNPACKED_BYTES = 64 * 2 ** 20;
 const CHUNK_BYTES = 2 ** 16;
+/** The parser's time grows with the square of the depth. */
+const MAX_DEPTH = 256;
 
 export interface Relation {
   /** The last word of its type, such as `styles`. */
@@ -48,7 +50,7 @@ export class Archive {
     const parser = new Parser(
       {
         onopentag(name, given) {
-          depth++;
+          if (++depth > MAX_DEPTH) throw new Error('A part is nested too deeply.');
           if (!handler && wanted.includes(localName(name))) [handler, start] = [new DomHandler(), depth];
           if (!handler) return;
           const attributes = Object.entries(given).map(([key, value]) => [attributeName(key), value] as const);
