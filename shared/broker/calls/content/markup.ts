@@ -57,7 +57,10 @@ const MOST = 200;
 /** Of one address. No approval could show as much. */
 const LONGEST = 4000;
 
-const ATTACHED = String.raw`\s{0,9}["']?(?:cid:|data:image/(?:png|jpe?g|gif|webp)[;,])`;
+/** HTML has no other spaces. One that is wider would end an address early. */
+const SPACES = String.raw` \t\n\f\r`;
+
+const ATTACHED = String.raw`[${SPACES}]{0,9}["']?(?:cid:|data:image/(?:png|jpe?g|gif|webp)[;,])`;
 const STYLE = new RegExp(
   String.raw`(?:url\s*\((?!${ATTACHED})|image-set\s*\(|@import)(?=([^<>{}\n]{0,${LONGEST}}))`,
   'gi',
@@ -72,7 +75,7 @@ export function fetchedByMarkup(markup: string): string[] | undefined {
   // The value is only looked ahead at, so that one attribute cannot hide another inside its quotes. A list of images
   // can begin with an attached one and go on to others, so only a single image is let off for being attached.
   const attribute = new RegExp(
-    String.raw`(?<=[\s"'/:])(?!(?:src|background)\s*=${ATTACHED})(${names})\s*=(?=\s*(?:"([^"]{0,${LONGEST}})|'([^']{0,${LONGEST}})|([^\s>]{0,${LONGEST}})))`,
+    String.raw`(?<=[\s"'/:])(?!(?:src|background)\s*=${ATTACHED})(${names})\s*=(?=[${SPACES}]*(?:"([^"]{0,${LONGEST}})|'([^']{0,${LONGEST}})|([^${SPACES}>]{0,${LONGEST}})))`,
     'gi',
   );
   const found: string[] = [];
