@@ -238,6 +238,10 @@ describe("the stand-in's Docs", () => {
     const anchor = (await document.tab(WITH_COMMENTS)).commentAnchors[anchorId];
     assert.deepEqual(anchor.ranges, [{ startIndex: 7, endIndex: 10, tabId: 't.0' }]);
     assert.equal((await document.get()).comments, undefined);
+    await document.suggest(type(1, 'maybe'));
+    const reply = await document.get(WITH_COMMENTS);
+    const copy = open(undefined, { document: reply });
+    assert.deepEqual(await copy.get(WITH_COMMENTS), { ...reply, documentId: copy.documentId });
     await refusedWith(document.attempt([{ deleteComment: { commentId } }, erase(0, 1)]), 400, /requests\[1\]/);
     await refusedWith(document.attempt([{ deleteComment: { commentId } }], {}, { as: BOB }), 400, /not the author/);
     await document.edit({ addCommentReply: { commentId, post: { commentAction: 'RESOLVE' } } });

@@ -14,8 +14,15 @@ import { TABLE_CHANGES } from './docs/tables.ts';
 import { TAB_CHANGES } from './docs/tabs.ts';
 import { TEXT_CHANGES } from './docs/text.ts';
 import { tabContent, tabsView } from './docs/view.ts';
-import { commentsView, discussionOf, isAboutComments, isAnchored, kindsIn } from './threads.ts';
-import { saveComments, THREAD_CHANGES } from './threads.ts';
+import {
+  commentsView,
+  discussionOf,
+  isAboutComments,
+  isAnchored,
+  kindsIn,
+  saveComments,
+  THREAD_CHANGES,
+} from './threads.ts';
 import { objectOf } from './update-mask.ts';
 
 const CHANGES: Changes<Draft> = {

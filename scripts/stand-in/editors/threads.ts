@@ -6,7 +6,7 @@ import type { DriveFile, Remark } from '../drive/drive.ts';
 import { type Call, param, read, unlessEmpty } from '../workspace/call.ts';
 import { invalid, notFound, refuse } from '../workspace/refusal.ts';
 import { Batch, type Changes, shortId } from './batch.ts';
-import { objectOf } from './update-mask.ts';
+import { type Json, listOf, objectOf } from './update-mask.ts';
 
 /** The part of a batch's draft that holds comments. */
 export interface Discussion {
@@ -50,6 +50,29 @@ const threadView = (caller: string, comment: Remark): object => ({
   status: comment.replies.findLast(({ fields }) => fields.action)?.fields.action === 'resolve' ? 'RESOLVED' : 'OPEN',
   plainTextQuote: objectOf(comment.fields.quotedFileContent).value,
 });
+
+function remarkFrom(id: unknown, post: Json, more: Json = {}, replies: unknown = []): Remark {
+  const now = new Date().toISOString();
+  const Times = v.object({ createTime: v.optional(v.string(), now), updateTime: v.optional(v.string(), now) });
+  const { createTime, updateTime } = read(Times, post);
+  const action = ACTIONS[read(Text, post.commentAction)];
+  return {
+    id: read(v.string(), id),
+    author: read(Text, objectOf(post.author).displayName),
+    ...{ createdTime: createTime, modifiedTime: updateTime, deleted: post.deleted === true },
+    fields: { content: post.content, action, assigneeEmailAddress: post.assigneeEmail, ...more },
+    replies: listOf(replies).map((reply) => remarkFrom(reply.postId, reply)),
+  };
+}
+
+/** From the `comments` or the `suggestions` of a read. */
+export const loadThreads = (threads: unknown): Remark[] =>
+  listOf(threads).map(({ commentId, suggestionId, headPost, replies, anchorId, plainTextQuote: value, status }) => {
+    const more = commentId
+      ? { anchor: anchorId, quotedFileContent: value && { mimeType: 'text/plain', value } }
+      : { status: status === 'OPEN' ? undefined : status };
+    return remarkFrom(commentId ?? suggestionId, objectOf(headPost), more, replies);
+  });
 
 /** What a read gains when it asks for comments. Someone who may only read is not shown them. */
 export function commentsView(

@@ -7,6 +7,7 @@ import { documentFromMarkdown } from '../editors/docs/import.ts';
 import { loadDocument } from '../editors/docs/load.ts';
 import { type Cell, entered, type Value } from '../editors/sheets/cell.ts';
 import { newTab } from '../editors/sheets/grid.ts';
+import { loadThreads } from '../editors/threads.ts';
 import { EventFields } from '../personal/events.ts';
 import { WITHHELD } from '../personal/mailbox.ts';
 import { checkedZone } from '../personal/zones.ts';
@@ -109,7 +110,8 @@ function addFile(drive: Drive, added: v.InferOutput<typeof AddedFile>): void {
         cells.map((row) => row.map(cellFrom)),
       ),
     );
-  else if (document) file.document = loadDocument(document);
+  else if (document)
+    Object.assign(file, { document: loadDocument(document), comments: loadThreads(document.comments) });
   else if (text !== undefined && mimeType === TYPES.document) file.document = documentFromMarkdown(text, '\n');
   else if (text !== undefined) fill(file, { type: 'text/markdown', bytes: Buffer.from(text) });
   else if (base64 !== undefined) fill(file, { type: mimeType, bytes: Buffer.from(base64, 'base64') });

@@ -4,8 +4,16 @@ import { shortId } from '../batch.ts';
 import type { Json } from '../update-mask.ts';
 import { CELL_STYLE, LINK_STYLE, PLAIN_PARAGRAPH, points } from './defaults.ts';
 import { addList, DEEPEST, levelsFor, levelsOf, listed } from './lists.ts';
-import { addText, type Document, type DocumentTab, firstSection, newDocument, newDocumentTab } from './model.ts';
-import { newline, type Unit } from './model.ts';
+import {
+  addText,
+  type Document,
+  type DocumentTab,
+  firstSection,
+  newDocument,
+  newDocumentTab,
+  newline,
+  type Unit,
+} from './model.ts';
 import { addPicture } from './objects.ts';
 import { newCell, newTable } from './table-shape.ts';
 

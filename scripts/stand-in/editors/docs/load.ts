@@ -3,6 +3,7 @@ import { isDeepStrictEqual } from 'node:util';
 import * as v from 'valibot';
 import { JsonObject, read } from '../../workspace/call.ts';
 import { invalid } from '../../workspace/refusal.ts';
+import { loadThreads } from '../threads.ts';
 import { type Json, listOf, objectOf, without } from '../update-mask.ts';
 import { addText, type Anchor, type Document, type DocumentTab, type Segment, type Unit } from './model.ts';
 
@@ -99,5 +100,9 @@ export function loadDocument(reply: Json): Document {
     const content = without(reply, 'documentId', 'title', 'revisionId', 'suggestionsViewMode', 'tabs');
     tabs.push(tabFrom({ tabId: 't.0', title: 'Tab 1' }, content));
   }
-  return { tabs, suggestions: [], revisionId: read(v.optional(v.string()), reply.revisionId) };
+  return {
+    tabs,
+    suggestions: loadThreads(reply.suggestions),
+    revisionId: read(v.optional(v.string()), reply.revisionId),
+  };
 }

@@ -6,8 +6,18 @@ import { type Changes, pictureAddress, shortId } from '../batch.ts';
 import { startThread } from '../threads.ts';
 import { Json, objectOf, without } from '../update-mask.ts';
 import { points, SECTION_STYLE } from './defaults.ts';
-import { addText, type DocumentTab, type Draft, newline, placesIn, putPart, type Range } from './model.ts';
-import { rewrite, textIn, type Unit } from './model.ts';
+import {
+  addText,
+  type DocumentTab,
+  type Draft,
+  newline,
+  placesIn,
+  putPart,
+  type Range,
+  rewrite,
+  textIn,
+  type Unit,
+} from './model.ts';
 import { blocksAround, placeOf, type Point, pointOf, type Span, spanOf, tabOf, tabsOf } from './places.ts';
 import { insert, replace, styleAt } from './text.ts';
 

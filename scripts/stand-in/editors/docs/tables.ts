@@ -7,8 +7,18 @@ import { Json, listOf, objectOf, updated, updateMask, without } from '../update-
 import { type Draft, newline, rewrite, splice } from './model.ts';
 import { pointOf } from './places.ts';
 import { marked } from './suggestions.ts';
-import { type Cell, cellOf, cellsOf, EVEN_COLUMN, newCell, newRow, newTable, restyle } from './table-shape.ts';
-import { type Table, tableOf } from './table-shape.ts';
+import {
+  type Cell,
+  cellOf,
+  cellsOf,
+  EVEN_COLUMN,
+  newCell,
+  newRow,
+  newTable,
+  restyle,
+  type Table,
+  tableOf,
+} from './table-shape.ts';
 import { forget, insert, styleAt } from './text.ts';
 
 type Axis = 'row' | 'column';

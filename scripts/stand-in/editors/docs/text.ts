@@ -117,9 +117,10 @@ export const TEXT_CHANGES: Changes<Draft> = {
       const searched = units.map(({ char = '\0', paragraph }, at) =>
         paragraph && !inParagraph(units[at + 1]) ? '\0' : char,
       );
-      for (const { 0: found, index } of [...searched.join('').matchAll(containsText)].reverse()) {
+      for (const { 0: found, index } of searched.join('').matchAll(containsText)) {
         if (!found || found.includes('\0')) continue;
-        replace(draft, { ...place, start: index, end: index + found.length }, replaceText);
+        const start = index + units.length - searched.length;
+        replace(draft, { ...place, start, end: start + found.length }, replaceText);
         count++;
       }
     }

@@ -6,8 +6,20 @@ import { cannot, type Changes, patternOf } from '../batch.ts';
 import { Json, listOf, objectOf, updated, updateMask, without } from '../update-mask.ts';
 import { type Cell, compact, entered, formatOf, formatted, full, isEmpty, withFormat } from './cell.ts';
 import { calculator, compared, Failure } from './formulas.ts';
-import { type Area, areaOf, type Book, cellAt, cellsIn, changeAll, checkInside, Start } from './grid.ts';
-import { tabWithId, whole, widthOf, write } from './grid.ts';
+import {
+  type Area,
+  areaOf,
+  type Book,
+  cellAt,
+  cellsIn,
+  changeAll,
+  checkInside,
+  Start,
+  tabWithId,
+  whole,
+  widthOf,
+  write,
+} from './grid.ts';
 import { rowsInHtml, rowsInText } from './pasted.ts';
 import { copied } from './references.ts';
 import { enteredData } from './view.ts';

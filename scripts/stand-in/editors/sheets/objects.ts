@@ -7,8 +7,20 @@ import { type Changes, shortId } from '../batch.ts';
 import { startThread } from '../threads.ts';
 import { type Json, listOf, objectOf, updated, updateMask } from '../update-mask.ts';
 import { holding } from './cell.ts';
-import { type Area, areaOf, type Book, cellAt, changeAll, type Draft, gridRange } from './grid.ts';
-import { newTab, nextSheetId, Start, type Tab, tabWithId } from './grid.ts';
+import {
+  type Area,
+  areaOf,
+  type Book,
+  cellAt,
+  changeAll,
+  type Draft,
+  gridRange,
+  newTab,
+  nextSheetId,
+  Start,
+  type Tab,
+  tabWithId,
+} from './grid.ts';
 import { shownIn } from './values.ts';
 
 interface Kind {
