@@ -78,7 +78,7 @@ export const CLI_COMMANDS: readonly CliCommand[] = [
     options: [
       REASON,
       ['-d, --data <body>', 'The JSON body: text, @FILE, or @- for standard input'],
-      ['--upload <file>', "A file's content, for drive.files.create; - for standard input"],
+      ['--upload <file>', "A file's content, for drive.files.create or drive.create_file; - for standard input"],
       ['--upload-type <media-type>', "The upload's type, if its name does not tell"],
       OUTPUT,
       ['--all', 'Follow every page, and print them as one reply'],
@@ -88,6 +88,7 @@ export const CLI_COMMANDS: readonly CliCommand[] = [
       'call sheets.spreadsheets.values.get spreadsheetId=ID range=A1:D20 --reason "Summarize the Q3 budget"',
       'call drive.files.export fileId=ID mimeType=application/pdf -o plan.pdf --reason "Attach the plan"',
       'call drive.files.create --upload report.pdf --reason "Store the report"',
+      'call gmail.search_threads query=is:unread --reason "Find new mail"',
     ],
     run: async (call) => (await import('./commands/google/call.ts')).checkedCall(call),
   },

@@ -12,7 +12,7 @@ import type {
   UserEntry,
 } from '../../shared/protocol/replies.ts';
 import type { ApprovalOptions } from './approval.ts';
-import type { Call } from './calls/call.ts';
+import type { AnyCall } from './calls/call.ts';
 import type { ToolArguments } from './calls/tool.ts';
 import type { LendOptions } from './lend.ts';
 import type { SignedIn } from './sign-in/authorization.ts';
@@ -58,7 +58,7 @@ export class ExtraSuite {
   }
 
   /** Has the broker check, record and make one call to Google. It gives Google's success, and throws any refusal. */
-  async call(call: Call, options: CredentialOptions = {}): Promise<Response> {
+  async call(call: AnyCall, options: CredentialOptions = {}): Promise<Response> {
     return (await import('./calls/call.ts')).checkedCall(this.#options, call, options);
   }
 

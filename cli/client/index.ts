@@ -13,9 +13,10 @@ export type {
   UserChangeReply,
   UserEntry,
 } from '../../shared/protocol/replies.ts';
+export type { GoogleToolId } from '../../shared/protocol/methods/offered-tools.ts';
 export type { MethodId } from '../../shared/protocol/methods/offered.ts';
 export type { ApprovalOptions } from './approval.ts';
-export type { Call } from './calls/call.ts';
+export type { Call, GoogleToolCall } from './calls/call.ts';
 export type { SignedIn } from './sign-in/authorization.ts';
 export { ExtraSuite } from './client.ts';
 export type { Command, CredentialOptions } from './credentials.ts';

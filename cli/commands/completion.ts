@@ -1,7 +1,9 @@
 // Completion for bash, zsh and fish. Each shell's script only asks this command, so it never falls behind the table.
 import { ALL_COMMANDS, COMMAND_TYPES } from '../../shared/protocol/commands.ts';
 import { methodSpec } from '../../shared/protocol/methods/methods.ts';
-import { isMethodId, METHOD_IDS } from '../../shared/protocol/methods/offered.ts';
+import { CALL_IDS, isGoogleToolId } from '../../shared/protocol/methods/offered-tools.ts';
+import { isMethodId } from '../../shared/protocol/methods/offered.ts';
+import { SCHEMAS } from '../../shared/protocol/methods/schemas.ts';
 import { OUTCOMES } from '../../shared/protocol/replies.ts';
 import { quote } from '../../shared/text/plain-text.ts';
 import { readProfiles } from '../client/storage/profiles.ts';
@@ -51,7 +53,7 @@ complete -c extrasuite-auth -f -a '(__extrasuite_auth)'
 const VALUES: Readonly<Record<string, () => readonly string[]>> = {
   type: () => COMMAND_TYPES,
   types: () => ALL_COMMANDS,
-  method: () => METHOD_IDS,
+  method: () => CALL_IDS,
   verb: () => VERBS,
   outcome: () => OUTCOMES,
   profile: () => [...readProfiles().emails.keys()],
@@ -77,6 +79,8 @@ function candidates(commands: readonly CliCommand[], before: readonly string[], 
   const [first = '', ...others] = plain.slice(command.name.split(' ').length);
   if (command.name === 'call' && isMethodId(first))
     return [...Object.keys(methodSpec(first).parameters), 'fields'].map((name) => `${name}=`);
+  if (command.name === 'call' && isGoogleToolId(first))
+    return Object.keys(SCHEMAS.get(first) ?? {}).map((name) => `${name}=`);
   return valuesFor(command.args?.split(' ')[first ? others.length + 1 : 0]);
 }
 

@@ -1,5 +1,4 @@
-import { ALL_COMMANDS } from '../../shared/protocol/commands.ts';
-import { matchesPattern } from '../../shared/protocol/values/patterns.ts';
+import { commandsMatching } from '../../shared/protocol/values/patterns.ts';
 import { quote } from '../../shared/text/plain-text.ts';
 import { describeScope, shortScope } from '../../shared/protocol/scopes.ts';
 import { type Invocation, usageError } from '../invocation.ts';
@@ -18,7 +17,7 @@ export async function lend(call: Invocation): Promise<void> {
   // cmd.exe keeps single quotes.
   const commands = call.list('only').flatMap((list) => list.split(/[\s,']+/).filter(Boolean));
   if (commands.length === 0) throw usageError("Say which commands to lend, as in --only 'sheet.pull,doc.*'.");
-  const unknown = commands.find((pattern) => !ALL_COMMANDS.some((type) => matchesPattern(pattern, type)));
+  const unknown = commands.find((pattern) => commandsMatching([pattern]).length === 0);
   if (unknown) throw unknownType(unknown);
   const duration = call.text('for') ?? '1h';
   const seconds = parseDuration(duration);

@@ -8,7 +8,7 @@ import { cacheName, PROGRAM, TOKEN_PROGRAM } from '../../cli/code-cache.ts';
 import { CLI_COMMANDS } from '../../cli/command-table.ts';
 import { helpFor } from '../../cli/help.ts';
 import { inProject } from '../../scripts/paths.ts';
-import { COMMAND_TYPES } from '../../shared/protocol/commands.ts';
+import { ALL_COMMANDS } from '../../shared/protocol/commands.ts';
 import { createCli, failed } from '../support/cli.ts';
 import { serve, sessionAt, tokenReply } from './servers.ts';
 import { NEEDS_TERMINAL, startAtTerminal } from './terminal.ts';
@@ -97,7 +97,7 @@ describe('using the CLI', () => {
     const { json } = await cli.ok(['commands', '--json']);
     assert.deepEqual(
       json.map(({ type }) => type),
-      COMMAND_TYPES,
+      ALL_COMMANDS,
     );
     assert.match(
       (await cli.ok(['commands', 'form'])).stdout,

@@ -1,6 +1,13 @@
 // A checked call: the broker makes it, so no Google token comes here.
 import { MAX_CALL_BYTES } from '../../../shared/protocol/limits.ts';
-import { isMethodId, METHOD_IDS, type MethodId, OFFERED } from '../../../shared/protocol/methods/offered.ts';
+import {
+  CALL_IDS,
+  type CallId,
+  type GoogleToolId,
+  isCallId,
+  offerOf,
+} from '../../../shared/protocol/methods/offered-tools.ts';
+import type { MethodId } from '../../../shared/protocol/methods/offered.ts';
 import { SECOND } from '../../../shared/protocol/values/time.ts';
 import { cut, quote } from '../../../shared/text/plain-text.ts';
 import { distance } from '../../../shared/text/suggest.ts';
@@ -29,6 +36,18 @@ export interface Call {
   readonly media?: { readonly contentType: string; readonly bytes: Uint8Array };
 }
 
+/** A call of one of the tools of Google's MCP servers, which a broker takes with `UPSTREAM=mcp`. */
+export interface GoogleToolCall {
+  /** Such as `calendar.create_event`. */
+  readonly method: GoogleToolId;
+  /** The tool's arguments, as JSON of the types that it takes. */
+  readonly params?: Readonly<Record<string, unknown>>;
+  readonly body?: undefined;
+  readonly media?: undefined;
+}
+
+export type AnyCall = Call | GoogleToolCall;
+
 /** The broker answers a call within 55 s. */
 export const IDLE_TIMEOUT = 70 * SECOND;
 const MIB = 2 ** 20;
@@ -38,13 +57,13 @@ export const MAX_MEDIA_BYTES = (MAX_CALL_BYTES / 4) * 3;
 const NO_CALLS =
   'does not make checked calls. Use `extrasuite-auth request TYPE URL`, or ask its administrator to add `calls` to AGENT_ACCESS.';
 
-export function requireMethod(typed: string): MethodId {
-  if (isMethodId(typed)) return typed;
+export function requireMethod(typed: string): CallId {
+  if (isCallId(typed)) return typed;
   // People leave out the middle of a name, as in `sheets.values.get`, or slip on a letter.
   const text = cut(typed, 80).toLowerCase();
   const isNear = (id: string): boolean =>
     text.split('.').every((word) => id.split('.').includes(word)) || distance(text, id) <= 1;
-  const near = METHOD_IDS.filter((id) => isNear(id.toLowerCase()));
+  const near = CALL_IDS.filter((id) => isNear(id.toLowerCase()));
   const hint = near.length > 0 && near.length < 4 ? ` Did you mean ${near.join(' or ')}?` : '';
   throw new ExtraSuiteError(
     'invalid_request',
@@ -59,7 +78,7 @@ export function tooLarge(): ExtraSuiteError {
   );
 }
 
-function wireBody({ method, params, body, media }: Call, reason: string): Buffer {
+function wireBody({ method, params, body, media }: AnyCall, reason: string): Buffer {
   if (media && media.bytes.length > MAX_MEDIA_BYTES) throw tooLarge();
   if (typeof body === 'string' && parseJson(body) === undefined) {
     throw new ExtraSuiteError('invalid_request', 'The body is not JSON.');
@@ -83,11 +102,11 @@ function requireBroker({ server }: Connection, answer: Incoming): Incoming {
 
 export async function sendCall(
   connection: Connection,
-  call: Call,
+  call: AnyCall,
   asked: CredentialOptions,
   limits?: RetryLimits,
 ): Promise<Incoming> {
-  const writes = OFFERED[requireMethod(call.method)].access === 'write';
+  const writes = offerOf(requireMethod(call.method)).access === 'write';
   const body = wireBody(call, reasonIn(asked));
   const request: BrokerRequest = {
     method: 'POST',
@@ -110,6 +129,6 @@ export async function sendCall(
   }
 }
 
-export async function checkedCall(options: ClientOptions, call: Call, asked: CredentialOptions): Promise<Response> {
+export async function checkedCall(options: ClientOptions, call: AnyCall, asked: CredentialOptions): Promise<Response> {
   return toResponse(await sendCall(await connect(options), call, asked));
 }

@@ -1,4 +1,4 @@
-import { commandSpec } from '../../../shared/protocol/commands.ts';
+import { commandSpec, isCommandType } from '../../../shared/protocol/commands.ts';
 import { commandsMatching } from '../../../shared/protocol/values/patterns.ts';
 import { scopeUrl } from '../../../shared/protocol/scopes.ts';
 import type { Invocation } from '../../invocation.ts';
@@ -16,7 +16,10 @@ export async function commands(call: Invocation): Promise<void> {
       { title: 'type', text: (row) => row.type },
       { title: 'acts as', text: (row) => (row.kind === 'bearer_sa' ? 'agent' : 'you') },
       { title: 'access', text: (row) => row.access, colour: (row) => (row.access === 'write' ? 'yellow' : undefined) },
-      { title: 'scopes', text: (row) => row.scopes[0].join(' ') },
+      {
+        title: 'scopes',
+        text: (row) => row.scopes[0].join(' ') + (isCommandType(row.type) ? '' : ' (checked calls only)'),
+      },
     ],
     rows,
   );

@@ -1,12 +1,19 @@
 import { type MethodSpec, methodSpec, methodsMatching } from '../../../shared/protocol/methods/methods.ts';
-import { isMethodId, METHOD_IDS, type MethodId } from '../../../shared/protocol/methods/offered.ts';
+import {
+  CALL_IDS,
+  type CallId,
+  isCallId,
+  isGoogleToolId,
+  offerOf,
+} from '../../../shared/protocol/methods/offered-tools.ts';
 import { phraseFor } from '../../../shared/protocol/methods/phrases.ts';
-import { SCHEMAS } from '../../../shared/protocol/methods/schemas.ts';
+import { REQUIRED_FIELDS, SCHEMAS } from '../../../shared/protocol/methods/schemas.ts';
 import { requireMethod } from '../../client/calls/call.ts';
 import { listMember } from '../../client/calls/pages.ts';
 import type { Invocation } from '../../invocation.ts';
 import { note, print, printJson } from '../../terminal/output.ts';
 import { printTable } from '../../terminal/table.ts';
+import { toolExampleOf } from './google-tool.ts';
 import { exampleOf, isRequired } from './method-example.ts';
 
 interface Field {
@@ -29,21 +36,42 @@ function parametersOf(spec: MethodSpec): Field[] {
 }
 
 const fieldsOf = (schema: string): Field[] =>
-  Object.entries(SCHEMAS.get(schema) ?? {}).map(([name, type = 'any']) => ({ name, type }));
+  Object.entries(SCHEMAS.get(schema) ?? {}).map(([name, type = 'any']) => ({
+    name,
+    type,
+    required: REQUIRED_FIELDS.get(schema)?.includes(name),
+  }));
 
-function summaryOf(id: MethodId): object {
+/** A tool of Google's has arguments, and no body. */
+function shapeOf(id: CallId): { parameters: Field[]; request?: string; example: string } {
+  if (isGoogleToolId(id)) {
+    const parameters = fieldsOf(id).map((field) => ({ ...field, required: field.required ?? false }));
+    return {
+      parameters: parameters.sort((a, b) => Number(b.required) - Number(a.required)),
+      example: toolExampleOf(id),
+    };
+  }
   const spec = methodSpec(id);
-  const { access, commands, request } = spec;
+  return { parameters: parametersOf(spec), request: spec.request, example: exampleOf(spec) };
+}
+
+const upstreamOf = (id: CallId): string => (isGoogleToolId(id) ? 'mcp' : 'rest');
+
+function summaryOf(id: CallId): object {
+  const { access, commands } = offerOf(id);
+  const { parameters, request, example } = shapeOf(id);
   const body = request ? { schema: request, fields: fieldsOf(request) } : null;
+  const pages = Boolean(listMember(id));
   return {
     method: id,
     summary: phraseFor(id),
+    upstream: upstreamOf(id),
     access,
     commands,
-    parameters: parametersOf(spec),
+    parameters,
     body,
-    pages: Boolean(listMember(id)),
-    example: exampleOf(spec),
+    pages,
+    example,
   };
 }
 
@@ -57,42 +85,53 @@ async function printFields(title: string, fields: readonly Field[]): Promise<voi
   );
 }
 
-async function describe(spec: MethodSpec): Promise<void> {
-  await print(`${spec.id}: ${phraseFor(spec.id)}. It counts as ${spec.commands.join(' or ')}.`, '');
-  await printFields('parameter', parametersOf(spec));
-  if (spec.request && fieldsOf(spec.request).length > 0) {
+async function describe(id: CallId): Promise<void> {
+  const { parameters, request, example } = shapeOf(id);
+  const body = request ? fieldsOf(request) : [];
+  await print(`${id}: ${phraseFor(id)}. It counts as ${offerOf(id).commands.join(' or ')}.`);
+  await print(...(isGoogleToolId(id) ? ['The broker must have UPSTREAM=mcp.'] : []), '');
+  await printFields('parameter', parameters);
+  if (body.length > 0) {
     await print('');
-    await printFields('field of the body', fieldsOf(spec.request));
+    await printFields('field of the body', body);
+  }
+  if (body.length > 0 || parameters.some(({ type }) => /^\w+\./.test(type))) {
     await print(
       '',
       'A type such as sheets.GridRange has fields of its own: `extrasuite-auth methods TYPE` lists them.',
     );
   }
-  if (listMember(spec.id)) await print('', 'With --all, it follows every page.');
-  await print('', exampleOf(spec));
+  if (listMember(id)) await print('', 'With --all, it follows every page.');
+  await print('', example);
 }
 
-function matching(pattern: string): MethodId[] {
-  const byCommand = METHOD_IDS.filter((id) => methodSpec(id).commands.some((type) => type === pattern));
+function matching(pattern: string): CallId[] {
+  const byCommand = CALL_IDS.filter((id) => offerOf(id).commands.some((type) => type === pattern));
   const found = [methodsMatching([pattern, `${pattern}.*`]), byCommand, methodsMatching([`*${pattern}*`])];
-  return found.map((ids) => ids.filter(isMethodId)).find((ids) => ids.length > 0) ?? [requireMethod(pattern)];
+  return found.find((ids) => ids.length > 0) ?? [requireMethod(pattern)];
 }
 
 export async function methods(call: Invocation): Promise<void> {
   const pattern = call.args[0]?.trim() || '*';
   const schema = pattern.replace(/[[\]{}]/g, '');
-  if (SCHEMAS.has(schema)) return call.json ? printJson(fieldsOf(schema)) : printFields('field', fieldsOf(schema));
+  if (SCHEMAS.has(schema) && !isCallId(schema))
+    return call.json ? printJson(fieldsOf(schema)) : printFields('field', fieldsOf(schema));
   const ids = matching(pattern);
   if (call.json) return printJson(ids.map(summaryOf));
   const [only, second] = ids;
-  if (only && !second) return describe(methodSpec(only));
-  await printTable<MethodSpec>(
+  if (only && !second) return describe(only);
+  await printTable<CallId>(
     [
-      { title: 'method', text: (row) => row.id },
-      { title: 'access', text: (row) => row.access, colour: (row) => (row.access === 'write' ? 'yellow' : undefined) },
-      { title: 'does', text: (row) => phraseFor(row.id) },
+      { title: 'method', text: (id) => id },
+      { title: 'upstream', text: upstreamOf },
+      {
+        title: 'access',
+        text: (id) => offerOf(id).access,
+        colour: (id) => (offerOf(id).access === 'write' ? 'yellow' : undefined),
+      },
+      { title: 'does', text: phraseFor },
     ],
-    ids.map(methodSpec),
+    ids,
   );
   note("`extrasuite-auth methods METHOD` shows one method's parameters, and an example.", 'dim');
 }

@@ -5,6 +5,7 @@ import { describe, test } from 'node:test';
 import { exampleOf } from '../../../cli/commands/google/method-example.ts';
 import { inProject } from '../../../scripts/paths.ts';
 import { methodSpec } from '../../../shared/protocol/methods/methods.ts';
+import { CALL_IDS } from '../../../shared/protocol/methods/offered-tools.ts';
 import { METHOD_IDS } from '../../../shared/protocol/methods/offered.ts';
 import { createCli, failed } from '../../support/cli.ts';
 import { useBroker } from '../../support/stack.ts';
@@ -74,11 +75,11 @@ describe('the guide for agents', () => {
     const cli = createCli();
     assert.deepEqual(
       (await cli.ok(['methods', '--json'])).json.map(({ method }) => method),
-      METHOD_IDS,
+      CALL_IDS,
     );
     assert.match(
       (await cli.ok(['methods', 'docs'])).stdout,
-      /^METHOD.*\ndocs\.documents\.get +read +Read a document\n.*\n$/,
+      /^METHOD.*\ndocs\.documents\.get +rest +read +Read a document\n.*\ndocs\.read_doc +mcp +read .*\n.*\n$/,
     );
     const { stdout } = await cli.ok(['methods', 'docs.documents.batchUpdate']);
     assert.match(stdout, /documentId +string, required[^]*requests +docs\.Request\[\][^]*\nextrasuite-auth call docs/);
