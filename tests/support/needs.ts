@@ -37,6 +37,7 @@ const TOOLS = {
   'firebase-tools': [() => cached('firebase-tools/node_modules/firebase-tools'), FROM_SCRIPT],
   'google-client': [() => cached('google-client/bin/python'), FROM_SCRIPT],
   'mcp-client': [() => cached('mcp-client/bin/python'), FROM_SCRIPT],
+  extradoc: [() => cached('extradoc/bin/python'), FROM_SCRIPT],
   'mcp-conformance': [() => cached('mcp-conformance/node_modules/.bin/conformance'), FROM_SCRIPT],
   'python-0.7.0': python('0.7.0'),
   'python-0.8.0': python('0.8.0'),

@@ -17,7 +17,7 @@ function around(json, word) {
   return { paragraph: { ...rest, units }, word: units.slice(at, at + word.length) };
 }
 
-export function check(seed) {
+function check(seed) {
   const { json, edits, wanted, untouched, keptWords } = caseOf(seed);
   const [before, after] = [applied(json, []), applied(json, plan(json, edits).requests)];
   assert.equal(unnumbered(markdownOf(after)), unnumbered(wanted));
@@ -40,7 +40,14 @@ describe('random edits to random documents', () => {
       const { requests } = plan(json, edits, true);
       // The stand-in cannot suggest a column.
       if (requests.some((request) => request.insertTableColumn ?? request.deleteTableColumn)) return;
-      assert.equal(unnumbered(markdownOf(applied(json, requests, 'accepted'))), unnumbered(wanted));
+      // Nor can it build one suggestion for a bullet on another, so there the marks of lists are left out.
+      const isRelisted = ['deleteParagraphBullets', 'createParagraphBullets'].every((kind) =>
+        requests.some((one) => one[kind]),
+      );
+      const shown = isRelisted
+        ? (markdown) => markdown.replace(/\n*^ *(?:- |\d+\. )?/gm, '\n').replace(/\n+/g, '\n')
+        : unnumbered;
+      assert.equal(shown(markdownOf(applied(json, requests, 'accepted'))), shown(wanted));
       assert.equal(markdownOf(applied(json, requests, 'rejected')), markdownOf(json));
     }));
 });

@@ -22,9 +22,11 @@ export const plan = (json, edits, suggests) => planEdits(read(json), edits, sugg
 /** With `suggestions`, the requests are suggested, and then `accepted` or `rejected`. */
 export function applied(json, requests, suggestions) {
   const document = loadDocument(json);
-  const draft = { document, mayEdit: true, suggestionId: suggestions && 'suggest.new' };
-  for (const request of requests) for (const [kind, fields] of Object.entries(request)) CHANGES[kind](draft, fields);
-  if (suggestions) settle(document, (id) => id === 'suggest.new', suggestions === 'accepted');
+  for (const [index, request] of requests.entries()) {
+    const draft = { document, mayEdit: true, suggestionId: suggestions && `suggest.new${index}` };
+    for (const [kind, fields] of Object.entries(request)) CHANGES[kind](draft, fields);
+  }
+  if (suggestions) settle(document, (id) => id.startsWith('suggest.new'), suggestions === 'accepted');
   return JSON.parse(JSON.stringify({ ...json, tabs: tabsView(document) }));
 }
 

@@ -97,6 +97,16 @@ function keptStyle({ marks, place }: OldAtom, wanted: Atom, paragraph: Placed): 
   return { style, fields: Object.keys(style) };
 }
 
+/** For a paragraph that loses its newline: those that it is joined to. */
+function joinsIn(changes: readonly Change[]): Map<Paragraph, Paragraph[]> {
+  const joins = new Map<Paragraph, Paragraph[]>();
+  for (const [index, { old, isSame }] of [...changes.entries()].reverse()) {
+    const [first, next] = [old[0]?.paragraph, changes[index + 1]?.old[0]?.paragraph];
+    if (!isSame && first && next && first !== next) joins.set(first, [next, ...(joins.get(next) ?? []).slice(-1)]);
+  }
+  return joins;
+}
+
 export interface Rewriting {
   readonly steps: Step[];
   readonly placed: readonly Placed[];
@@ -110,6 +120,7 @@ export function rewrite(old: readonly OldParagraph[], wanted: readonly NewParagr
   const changes = joined([...compare(words.slice(0, -1), target.slice(0, -1)), last]);
 
   const [splices, placed, restylings]: [Step[][], Placed[], Restyling[]] = [[], [], []];
+  const joins = joinsIn(changes);
   const succeeded = new Set<Paragraph>();
   let shift = 0;
   let now = {
@@ -156,7 +167,7 @@ export function rewrite(old: readonly OldParagraph[], wanted: readonly NewParagr
     else if (change.old.some(isNewline) && now.pending.length === 0) now.start = host.start + shift;
     if (change.old.some(({ paragraph }) => paragraph === host) && !succeeded.has(host)) now.isNew = false;
     for (const word of change.wanted) {
-      now.from.add(host);
+      for (const paragraph of [...(joins.get(host) ?? []), host]) now.from.add(paragraph);
       if (isNewline(word)) {
         // A bullet looks like its paragraph's newline, and an inserted one looks like the text before it.
         const style: Pending['style'] = (one) =>

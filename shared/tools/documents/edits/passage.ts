@@ -61,6 +61,30 @@ function reopened(parts: readonly Part[]): Set<Pair> {
   );
 }
 
+/** Half of a pair would end up in the text, and a suggestion's tags would be dropped without a word. */
+function checkMarks(parts: readonly Part[], reread: ReadonlySet<Pair>, replacements: readonly Replacement[]): void {
+  const given = replacements.map(({ text }) => text).join('\n');
+  const marks = parts.flatMap(({ piece, under }) => ('pair' in piece ? [{ ...piece, isQuoted: Boolean(under) }] : []));
+  const split = new Set(marks.filter(({ pair, isQuoted }) => reread.has(pair) && !isQuoted).map(({ pair }) => pair));
+  const quoted = parts.flatMap(({ piece, under, text }) => (under && piece.text === text ? [piece] : []));
+  const lost = quoted.find(
+    (piece) =>
+      'pair' in piece &&
+      split.has(piece.pair) &&
+      !given.includes(piece.text.slice(0, piece.pair.mark === 'link' ? 1 : 2)),
+  );
+  if (lost)
+    throw refused(
+      `old holds ${quote(lost.text)}, and new does not. To take a style off, give both of its marks in old.`,
+    );
+  const shown = marks.filter(({ pair, role, isQuoted }) => isQuoted && role === 'open' && pair.mark === 'suggested');
+  if ((given.match(/(?<!\\)<(?:ins|del)>/g)?.length ?? 0) > shown.length) {
+    throw refused(
+      '<ins> and <del> only show suggestions. To make one, write the text as it should be and set suggest.',
+    );
+  }
+}
+
 /** `isWhole` keeps the text as one atom, which only this very text will match. */
 function atomsOf({ text, offset }: Part, piece: Content, isWhole: boolean, nextId: () => number): OldAtom[] {
   const marks = marksIn(piece.pairs);
@@ -100,6 +124,7 @@ function withObjects(text: string, objects: readonly Atom[], hold: (held: Held) 
 export function passageOf(text: string, lines: readonly Line[], replacements: readonly Replacement[]): Passage {
   const parts = partsOf(text, lines, replacements);
   const reread = reopened(parts);
+  checkMarks(parts, reread, replacements);
   const atoms = new Map<Paragraph, OldAtom[]>();
   const quoted = new Map<Replacement | undefined, Atom[]>();
   const held: Held[] = [];

@@ -1,7 +1,7 @@
 // A stretch of paragraphs that changes: it is rewritten, removed, or added beside a neighbour.
 import { isDeepStrictEqual } from 'node:util';
 import type { Block, Paragraph } from '../model/content.ts';
-import { keyOfShape, likeness, type NewParagraph, type OldParagraph, refused } from './atoms.ts';
+import { keyOfShape, likeness, type NewParagraph, type OldParagraph, refused, textOf } from './atoms.ts';
 import { checkRemovable, rewrite, type Rewriting } from './paragraphs.ts';
 import { plainSteps } from './shapes.ts';
 import { deleteRange, type Step } from './steps.ts';
@@ -77,10 +77,10 @@ function survivors(old: readonly OldParagraph[], wanted: readonly NewParagraph[]
   const last = wanted.at(-1);
   const sharedWith = likeness(last?.atoms ?? []);
   const scores = old.slice(wanted.length - 1).map(({ paragraph, atoms }) => {
-    const shared = sharedWith(atoms);
-    return { shared, isAlike: last && keyOfShape(paragraph) === keyOfShape(last) };
+    const isRelated = sharedWith(atoms) > Math.min(3, textOf(atoms).length / 2);
+    return { isRelated, isAlike: last && keyOfShape(paragraph) === keyOfShape(last) };
   });
-  const shares = scores.findLastIndex(({ shared }) => shared > 3);
+  const shares = scores.findLastIndex(({ isRelated }) => isRelated);
   return wanted.length + Math.max(shares < 0 ? scores.findIndex(({ isAlike }) => isAlike) : shares, 0);
 }
 

@@ -2,7 +2,6 @@
 import type { Paragraph } from '../model/content.ts';
 import type { TextStyle } from '../model/docs-json.ts';
 import { linkTo, type Mark, MARKS, type Marks, marksOf } from '../model/marks.ts';
-import { refused } from './atoms.ts';
 import type { Step } from './steps.ts';
 
 export interface Styling {
@@ -36,11 +35,6 @@ export function difference(shown: Marks, wanted: Marks): TextStyle {
 
 /** For text that stays. */
 export function restyling(shown: Marks, wanted: Marks): Styling {
-  if (wanted.suggested && wanted.suggested !== shown.suggested) {
-    throw refused(
-      '<ins> and <del> only show suggestions. To make one, write the text as it should be and set suggest.',
-    );
-  }
   const style = difference(shown, wanted);
   return { style, fields: Object.keys(style) };
 }
