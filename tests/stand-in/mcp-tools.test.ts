@@ -89,6 +89,13 @@ describe("Gmail's tools, at the stand-in", () => {
     assert.match(await fails('gmail.create_draft', { to: [`Bob <${BOB}>`] }), /plain address/);
   });
 
+  test('the text of an HTML mail does not show which words were hidden', async () => {
+    google.control({
+      messages: { [ANN]: [{ id: 'html', raw: 'Content-Type: text/html\n\n<p>Seen<p hidden>Unseen' }] },
+    });
+    assert.equal((await use('gmail.get_message', { messageId: 'html' })).plaintextBody, 'Seen\n\nUnseen');
+  });
+
   test('REST can give a body as an attachment, and opens a forwarded mail', async () => {
     const forward = { id: 'forward', raw: 'Content-Type: message/rfc822\n\nSubject: Inner\n\nText' };
     google.control({ messages: { [ANN]: [mail('apart', { bodyApart: true }), forward] } });

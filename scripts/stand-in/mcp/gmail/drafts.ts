@@ -95,8 +95,8 @@ function shownDraft(call: ToolCall, id: string): Message {
   return draft && !omission(draft) ? draft : notFound();
 }
 
-const quoted = (email: Email): string =>
-  `On ${email.date ?? 'an earlier day'}, ${email.from?.address} wrote:\n${plainTextOf(email).trimEnd().replace(/^/gm, '> ')}`;
+const quoted = async (email: Email): Promise<string> =>
+  `On ${email.date ?? 'an earlier day'}, ${email.from?.address} wrote:\n${(await plainTextOf(email)).trimEnd().replace(/^/gm, '> ')}`;
 
 export const DRAFT_TOOLS: Tools = {
   create_draft: tool(
@@ -106,7 +106,9 @@ export const DRAFT_TOOLS: Tools = {
       const mailbox = mailboxOf(call);
       const original = replyToMessageId ? shownMessage(mailbox, replyToMessageId) : undefined;
       const email = await original?.parsed();
-      const below = [includeSignature && mailbox.signature, email && quoted(email)].flatMap((text) => text || []);
+      const below = [includeSignature && mailbox.signature, email && (await quoted(email))].flatMap(
+        (text) => text || [],
+      );
       const { body = '', htmlBody } = fields;
       // Google does not say that a reply takes its recipients or its subject from the original, so here it does not.
       const references = [email?.references, email?.messageId].join(' ').trim();

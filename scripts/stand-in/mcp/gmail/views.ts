@@ -1,6 +1,6 @@
 // Mail as Gmail's tools give it, and what they hide.
-import { convert } from 'html-to-text';
 import type { Address, Email } from 'postal-mime';
+import { htmlToText } from '../../../../shared/tools/readers/read.ts';
 import type { Mailbox, Message } from '../../personal/mailbox.ts';
 import { attachedParts, encoded, snippetOf } from '../../personal/message-view.ts';
 import { isServiceAccount } from '../../workspace/call.ts';
@@ -57,7 +57,12 @@ const flat = (list: readonly Address[] = []): { name: string; address: string }[
 
 export const addressesOf = (list?: readonly Address[]): string[] => flat(list).map(({ address }) => address);
 
-export const plainTextOf = ({ text, html }: Email): string => text ?? convert(html ?? '', { wordwrap: false });
+export async function plainTextOf({ text, html }: Email): Promise<string> {
+  if (text !== undefined || !html) return text ?? '';
+  const reading = await htmlToText(html);
+  // Google does not say that it marks what the HTML hides, so our reader's marks are taken out.
+  return reading.kind === 'text' ? reading.text.replace(/\[hidden: ([^\]]*)\]/g, '$1') : '';
+}
 
 /** The fields that a message and a draft share. */
 export async function commonView(call: ToolCall, message: Message, format: Format): Promise<object> {
@@ -79,7 +84,7 @@ export async function commonView(call: ToolCall, message: Message, format: Forma
   }
   const minimal = { ...metadata, subject: email.subject, snippet: await snippetOf(message) };
   if (format === 'MINIMAL') return minimal;
-  return { ...minimal, plaintextBody: plainTextOf(email), htmlBody: format === 'FULL_CONTENT' && email.html };
+  return { ...minimal, plaintextBody: await plainTextOf(email), htmlBody: format === 'FULL_CONTENT' && email.html };
 }
 
 export async function messageView(call: ToolCall, message: Message, format: Format): Promise<object> {
