@@ -65,6 +65,7 @@ describe('making files and slides, and commenting', () => {
     const text = (content) => use('create_file', { title: 'New', kind: 'spreadsheet', content });
     assert.match(await text('Item,Sum\nTea,3\nDesk,1,200\nSoup,4'), /Row 3 has more cells than the header/);
     assert.match(await text('Item;Sum\nTea;1,250'), /"1,250" in B2 by the user's locale/);
+    assert.match(await text('Item,Sum\nTea,−3'), /"−3" in B2 as text/);
     assert.match(await text('Day,Sum\n01/02/2030,1'), /"01\/02\/2030" in A2/);
   });
 
@@ -157,7 +158,7 @@ describe('making files and slides, and commenting', () => {
     await use('comment', { file: 'notes', quote: 'offsite', text: 'Where?' });
     assert.match(await read('notes', { comments: true }), /on "offsite"\n- .*Where\?/);
     for (const [input, expected] of [
-      [{ file: 'handbook', text: 'x' }, /can be read but not changed/],
+      [{ file: 'handbook', text: 'x' }, /not a Google file of a type that this tool changes/],
       [{ file: 'team', text: 'x' }, /That is a folder/],
       [{ file: 'budget', resolve: true }, /resolve needs reply_to/],
       [{ file: 'budget', text: 'é'.repeat(1025) }, /2048 bytes/],

@@ -100,7 +100,11 @@ for (const UPSTREAM of UPSTREAMS) {
       const file = sheet({ Other: [['x']], Costs: [['Item', 'Sum']] });
       const format = { number_format: '$#,##0.00' };
       await use('write_cells', { file, range: 'Costs!B2', values: [[1200], [3]], format });
-      await use('write_cells', { file: `${file}#gid=1`, range: '1:1', format: { bold: true, frozen_rows: 1 } });
+      await use('write_cells', {
+        file: `${file}#gid=1`,
+        range: '1:1',
+        format: { bold: true, frozen_rows: 1, range: null },
+      });
       assert.equal(await read(file, { range: 'Costs' }), 'Item,Sum\n,"$1,200.00"\n,$3.00');
       const { properties, data } = await stored(file, 'Costs!B1:B2');
       assert.equal(properties.gridProperties.frozenRowCount, 1);
@@ -120,6 +124,12 @@ for (const UPSTREAM of UPSTREAMS) {
         assert.match(await fails('write_cells', { file, ...input }), expected);
       }
       assert.equal(await read(file), 'x');
+    });
+
+    it('lists the sheets when a range names one that is not there', async () => {
+      const input = { file: sheet({ Costs: [['x']], Staff: [] }), range: 'Sheet1!A1' };
+      assert.match(await fails('read_file', input), /'Costs', 'Staff'/);
+      assert.match(await fails('write_cells', { ...input, values: [[1]] }), /'Costs', 'Staff'/);
     });
 
     it('does not call a write failed when only its format or its reading back did', async () => {

@@ -108,7 +108,7 @@ export const createFile = defineTool(
     const { id, link } = await agent.step('create', Made, async () => {
       const params = { title, ...upload, ...(parent && { parentId: parent.id }) };
       const made = await agent.write(McpFile, { method: 'drive.create_file', params, reason });
-      if (made?.id) return made;
+      if (made?.id) return { id: made.id, link: made.link };
       throw new Refusal(
         'outcome_unknown',
         'Google accepted the file, but gave no link. Do not make it again: ask the user to look in their Drive.',

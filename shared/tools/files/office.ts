@@ -11,7 +11,7 @@ export const isNotGoogleFile = (error: unknown): boolean =>
 
 export const cannotEdit = (id: string): Error =>
   invalid(
-    `This is not a Google document, spreadsheet or presentation, so it can be read but not changed. For an Office file, the user can open ${fileLink(id)}, choose File > Save as Google Docs, Sheets or Slides, and give you the copy's link.`,
+    `This is not a Google file of a type that this tool changes, though read_file may read it. For an Office file, the user can open ${fileLink(id)}, choose File > Save as Google Docs, Sheets or Slides, and give you the copy's link.`,
   );
 
 /** For a change to a file. */

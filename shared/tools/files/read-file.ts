@@ -8,6 +8,7 @@ import { fillPage, lines, PAGE, placeOf, showPage } from '../pages.ts';
 import { mayTry } from '../reach.ts';
 import { sheetComments } from '../sheets/comments.ts';
 import { findRows } from '../sheets/find-rows.ts';
+import { explainingRange } from '../sheets/locate.ts';
 import { sheetsOf } from '../sheets/sheets.ts';
 import { readSpreadsheet } from '../sheets/spreadsheet.ts';
 import { presentationText } from '../slides/presentation.ts';
@@ -66,7 +67,9 @@ async function spreadsheet(agent: Agent, file: NamedFile, reading: Reading): Pro
   const asked = { range: (range ?? section ?? '').trim(), formulas, from: placeOf(page) };
   return lines(
     comments && 'There are no comments.',
-    await (find ? findRows(sheets, file, asked, find) : readSpreadsheet(sheets, file, asked)),
+    await explainingRange(sheets, asked.range, () =>
+      find ? findRows(sheets, file, asked, find) : readSpreadsheet(sheets, file, asked),
+    ),
   );
 }
 

@@ -1,26 +1,32 @@
 // The `format` argument of write_cells, as Google's requests.
 import * as v from 'valibot';
+import { isObject } from '../../broker/calls/request/body.ts';
 import { text } from '../tool.ts';
 import { type Area, gridRange } from './ranges.ts';
 
 const COUNT = 'must be a whole number, 0 or more';
 
-export const Format = v.pipe(
-  v.objectWithRest(
-    {
-      bold: v.optional(v.boolean('must be true or false')),
-      number_format: v.optional(text('Such as $#,##0.00, 0% or yyyy-mm-dd.', 200)),
-      frozen_rows: v.optional(
-        v.pipe(
-          v.number(COUNT),
-          v.check((rows) => Number.isInteger(rows) && rows >= 0, COUNT),
-        ),
-      ),
-      range: v.optional(text('By default, the cells written, or those of range.')),
-    },
-    v.never('is unknown: format takes bold, number_format, frozen_rows and range'),
-    'must be an object, such as {"bold": true}',
+const ENTRIES = {
+  bold: v.optional(v.boolean('must be true or false')),
+  number_format: v.optional(text('Such as $#,##0.00, 0% or yyyy-mm-dd.', 200)),
+  frozen_rows: v.optional(
+    v.pipe(
+      v.number(COUNT),
+      v.check((rows) => Number.isInteger(rows) && rows >= 0, COUNT),
+    ),
   ),
+  range: v.optional(text('By default, the cells written, or those of range.')),
+};
+
+export const Format = v.pipe(
+  v.unknown(),
+  v.check(
+    (given) => isObject(given) && Object.keys(given).every((name) => Object.hasOwn(ENTRIES, name)),
+    'is an object that takes bold, number_format, frozen_rows and range',
+  ),
+  // Some models send null for each field that they leave out.
+  v.transform((given) => Object.fromEntries(Object.entries(given ?? {}).filter(([, value]) => value !== null))),
+  v.strictObject(ENTRIES),
   v.check(
     (format) => (format.bold ?? format.number_format ?? format.frozen_rows) !== undefined,
     'needs bold, number_format or frozen_rows',

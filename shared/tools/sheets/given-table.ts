@@ -73,7 +73,9 @@ function notesOn(rows: GivenTable['rows']): string[] {
   const usual = Math.max(header, commonestWidth(rows).width);
   const wide = filled.findIndex(({ length }) => length > usual);
   const local = firstCell(rows, /^\D{0,2}(?:\d[\d. \u00a0\u202f']*,\d+|\d{1,2}[./-]\d{1,2}[./-]\d{2,4})\D{0,2}$/);
+  const odd = firstCell(rows, /^(?:−[\d.,]+|[\d.,]+-|[０-９][０-９．.]*)$/);
   return [
+    odd && `Sheets keeps a number such as ${odd} as text, which a sum leaves out. Write it as -1234.5.`,
     wide >= 0 && `Row ${wide + 1} has more cells than the header. If a cell of it holds a comma, it needed quotes.`,
     local && `Sheets reads a value such as ${local} by the user's locale. Check it, or use 1234.5 and 2030-01-31.`,
   ].filter((note) => typeof note === 'string');

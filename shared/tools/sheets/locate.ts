@@ -1,9 +1,11 @@
 // Which cells a link and a range mean.
+import { isRefusal } from '../../protocol/errors.ts';
 import { quote } from '../../text/plain-text.ts';
 import { asData, head, oneLine } from '../pages.ts';
 import { invalid } from '../tool.ts';
 import { type Area, columnName, parseRange, quoteSheet, wholeSheet } from './ranges.ts';
 import type { Outline } from './replies.ts';
+import type { Sheets } from './sheets.ts';
 
 type Sheet = Outline['sheets'][number]['properties'];
 
@@ -28,6 +30,16 @@ function unknownRange(outline: Outline, range: string): never {
   throw invalid(
     `range ${quote(range)} is not cells such as 'Sheet1'!A1:D50, a named range, or one of these sheets.\n${asData(sheetNames(outline))}`,
   );
+}
+
+/** Google's words for a sheet that does not exist are "Unable to parse range". */
+export async function explainingRange<T>(sheets: Sheets, range: string, work: () => Promise<T>): Promise<T> {
+  try {
+    return await work();
+  } catch (error) {
+    if (!isRefusal(error, 'google_error') || !error.message.includes('Unable to parse range')) throw error;
+    return unknownRange(await sheets.outline().catch(() => Promise.reject(error)), range);
+  }
 }
 
 function namedRange(outline: Outline, name: string): Area {

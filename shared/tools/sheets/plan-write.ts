@@ -3,6 +3,7 @@ import * as v from 'valibot';
 import { isRefusal } from '../../protocol/errors.ts';
 import { invalid } from '../tool.ts';
 import { anchorOf, blindAnchor } from './append.ts';
+import type { Format } from './format.ts';
 import { locate, sheetNamed, sheetWithId } from './locate.ts';
 import { type Area, filledBy, mayNameSheet, parseRange, quoteSheet, rowsOf } from './ranges.ts';
 import { lostFormulas } from './read-back.ts';
@@ -14,10 +15,8 @@ export interface Wish {
   readonly range: string;
   readonly values?: Rows;
   readonly append: boolean;
-  /** Whether a format follows, and the range that it names, if any. */
-  readonly format?: { readonly range?: string };
-  /** Whether to look at the cells that will be overwritten. */
-  readonly looksFirst: boolean;
+  readonly asText: boolean;
+  readonly format?: Format;
 }
 
 export const Plan = v.object({
@@ -71,10 +70,11 @@ function planFormat(outline: Outline, { gid, values, format }: Wish, range: stri
   return { sheetId: sheet.sheetId, range: values && !format?.range ? undefined : rangeOf(area) };
 }
 
-export async function planWrite(sheets: Sheets, wish: Wish): Promise<Plan> {
+/** With `looksFirst`, it also reads the cells that will be overwritten. */
+export async function planWrite(sheets: Sheets, wish: Wish, looksFirst: boolean): Promise<Plan> {
   let asked: Promise<Outline> | undefined;
   const outline = (): Promise<Outline> => (asked ??= sheets.outline());
-  const { gid, values, append, format, looksFirst } = wish;
+  const { gid, values, append, format } = wish;
   const range = await fullRange(outline, wish);
   const plan = { range, formatted: format && planFormat(await outline(), wish, range) };
   if (!values || !(append || looksFirst)) return plan;

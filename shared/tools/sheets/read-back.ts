@@ -68,7 +68,7 @@ export const unreadWarning = (typed: Rows): string =>
 /** `typed` holds the values that Sheets read as if typed. */
 export async function readBack(sheets: Sheets, area: Area, typed: Rows): Promise<string> {
   const rows = await rowsNow(sheets, area);
-  if (!rows) return unreadWarning(typed);
+  if (!rows) return unreadWarning(typed) || 'The write is done, but the cells were not read back.';
   const changed = aboutCells(area, typed.slice(0, MOST_READ_ROWS), (given, row, column) => {
     const now = rows[row]?.[column] ?? '';
     return mayBeMisread(given) && now.trim() !== given.trim() && `: ${quote(given)} became ${quote(now)}`;

@@ -9,7 +9,8 @@ import { asData, lines } from '../pages.ts';
 import { bestEffect } from '../reach.ts';
 import { defineTool, invalid, REASON, text } from '../tool.ts';
 import { Format, formatRequests, formatsCells, isTextFormat } from './format.ts';
-import { Plan, planWrite } from './plan-write.ts';
+import { explainingRange } from './locate.ts';
+import { Plan, planWrite, type Wish } from './plan-write.ts';
 import { type Area, filledBy, parseRange } from './ranges.ts';
 import { mayBeMisread, readBack, unreadWarning } from './read-back.ts';
 import { type Sheets, sheetsOf, type Writing } from './sheets.ts';
@@ -32,7 +33,8 @@ async function sendValues(agent: Agent, sheets: Sheets, { room }: Plan, writing:
       return null;
     });
   }
-  return agent.step('write', v.string(), async () => (await sheets.write(writing)) ?? '');
+  const write = (): Promise<string | undefined> => explainingRange(sheets, writing.range, () => sheets.write(writing));
+  return agent.step('write', v.string(), async () => (await write()) ?? '');
 }
 
 /** Once values are written, an error would make the model write them again. A held call is repeated safely. */
@@ -53,6 +55,37 @@ async function sendFormat(
     if (!hasWritten || !(error instanceof Refusal) || error.fault === 'approval_required') throw error;
     return `Do not write the values again. The format may not be set: ${error.message}`;
   }
+}
+
+/** The cells that were written or, with no values, formatted. Undefined if Google did not say where rows went. */
+function changedArea({ values, append }: Wish, plan: Plan, written = ''): Area | undefined {
+  if (!values) return parseRange(plan.formatted?.range ?? '');
+  const top = parseRange(written || (append ? '' : plan.range));
+  return top && filledBy(top, values);
+}
+
+async function change(agent: Agent, id: string, wish: Wish, reason: string): Promise<string> {
+  const { values, append, asText, format } = wish;
+  const sheets = sheetsOf(agent, id, reason);
+  const mayRead = bestEffect(agent, sheets.methods.values) === 'allow';
+  // Over REST, a plain write stays one request.
+  const looks = mayRead && agent.upstream === 'mcp';
+  const plan = await agent.step('plan', Plan, () => planWrite(sheetsOf(agent, id, reason, true), wish, looks));
+
+  const written = values && (await sendValues(agent, sheets, plan, { range: plan.range, values, append, asText }));
+  const area = changedArea(wish, plan, written);
+  const formatted = format && (await sendFormat(sheets, format, plan, area, values !== undefined));
+
+  const typed = asText ? [] : (values ?? []);
+  const readsBack = looks ? (values ?? format?.number_format) : mayRead && typed.some((row) => row.some(mayBeMisread));
+  const rows = values && `${values.length} ${values.length === 1 ? 'row' : 'rows'}`;
+  return lines(
+    rows && `${append ? 'Added' : 'Wrote'} ${rows}${written ? ` at ${quote(written)}` : ''}.`,
+    formatted,
+    readsBack && area ? await readBack(sheets, area, typed) : unreadWarning(typed),
+    plan.lostFormulas &&
+      `Values replaced these formulas. If that was not meant, write them back.\n${asData(plan.lostFormulas)}`,
+  );
 }
 
 export const writeCells = defineTool(
@@ -98,32 +131,7 @@ export const writeCells = defineTool(
     if (!values && format && formatsCells(format) && !range && !format.range)
       throw invalid('range is required, and names the cells to format, such as A1:D1.');
 
-    return unlessOffice(id, async () => {
-      const sheets = sheetsOf(agent, id, reason);
-      const mayRead = bestEffect(agent, sheets.methods.values) === 'allow';
-      const asText = as_text ?? isTextFormat(format);
-      const typed = asText ? [] : (values ?? []);
-      // Over REST, a plain write stays one request.
-      const looks = mayRead && agent.upstream === 'mcp';
-      const plan = await agent.step('plan', Plan, () =>
-        planWrite(sheetsOf(agent, id, reason, true), { gid, range, values, append, format, looksFirst: looks }),
-      );
-
-      const written = values && (await sendValues(agent, sheets, plan, { range: plan.range, values, append, asText }));
-      const top = parseRange(written || (append ? '' : values ? plan.range : (plan.formatted?.range ?? '')));
-      const area = top && values ? filledBy(top, values) : top;
-      const formatted = format && (await sendFormat(sheets, format, plan, area, values !== undefined));
-
-      const rows = values && `${values.length} ${values.length === 1 ? 'row' : 'rows'}`;
-      const shows = looks || (mayRead && typed.some((row) => row.some(mayBeMisread)));
-      const isSeen = values ?? format?.number_format;
-      return lines(
-        rows && `${append ? 'Added' : 'Wrote'} ${rows}${written ? ` at ${quote(written)}` : ''}.`,
-        formatted,
-        shows && area && isSeen ? await readBack(sheets, area, typed) : unreadWarning(typed),
-        plan.lostFormulas &&
-          `Values replaced these formulas. If that was not meant, write them back.\n${asData(plan.lostFormulas)}`,
-      );
-    });
+    const asText = as_text ?? isTextFormat(format);
+    return unlessOffice(id, () => change(agent, id, { gid, range, values, append, asText, format }, reason));
   },
 );
