@@ -6,9 +6,14 @@ import { Company } from '../../scripts/stand-in/workspace/company.ts';
 // ends in as many. Cookies hold a JWT.
 export const LOOKS_SECRET = /(?<![\w-])[\w-]{43}(?![\w-])|ya29\.|eyJ[\w-]{10}/;
 
+/** The id of one date of a series can be 43 characters long too. */
+const DATE_OF_SERIES = /[0-9a-v]{26}_\d{8}T\d{6}Z/g;
+
 /** A row also holds what a test made up, such as one letter 43 times. A random secret has many different ones. */
 const holdsSecret = (text) =>
-  [...text.matchAll(new RegExp(LOOKS_SECRET, 'g'))].some(([found]) => found.length < 43 || new Set(found).size > 16);
+  [...text.replace(DATE_OF_SERIES, '').matchAll(new RegExp(LOOKS_SECRET, 'g'))].some(
+    ([found]) => found.length < 43 || new Set(found).size > 16,
+  );
 
 const [SHORTEST, LONGEST] = [12, 40];
 const READ_OF_EACH = 16 * 1024;

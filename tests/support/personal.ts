@@ -1,3 +1,4 @@
+import assert from 'node:assert/strict';
 import { before } from 'node:test';
 import PostalMime from 'postal-mime';
 import { usingMcp } from './mcp.ts';
@@ -21,7 +22,7 @@ export const attached = (name, type, bytes) =>
 
 /** One signed-in person at a broker from `useBroker`, with their mail and calendar. */
 export function usingPerson(broker) {
-  const { use, fails, pages } = usingMcp(broker);
+  const { use, fails, pages, rpc } = usingMcp(broker);
   const person = {
     use: (name, input) => use(person.session, name, input),
     fails: (name, input) => fails(person.session, name, input),
@@ -46,6 +47,21 @@ export function usingPerson(broker) {
       const text = await person.use(name, input);
       const methods = broker.google.calls.slice(earlier).map(({ method }) => method);
       return { text, requests: methods.filter((method) => /^(gmail|calendar|people|drive)\./.test(method)) };
+    },
+
+    /** Repeats a tool, and allows once whatever it waits for. Gives its text, and the error of each wait. */
+    async approving(name, input, session = person.session) {
+      for (const waits = []; waits.length < 8;) {
+        const call = { name, arguments: { reason: 'A test', ...input } };
+        const { content, isError, _meta } = (await rpc(session, 'tools/call', call)).json.result;
+        if (!isError) return { text: content[0].text, waits };
+        const url = _meta['extrasuite/error'].approval_url;
+        assert.ok(url, content[0].text);
+        const page = await session.browser.open(url);
+        await session.browser.submit(page, { answer: page.text.includes('ALLOW_ONCE') ? 'ALLOW_ONCE' : 'once' });
+        waits.push(content[0].text);
+      }
+      assert.fail(`${name} goes round in circles`);
     },
 
     /** What Google holds, by a REST call. */

@@ -103,13 +103,10 @@ describe("calendars through Google's MCP server", () => {
 
   it("creates, lists and moves an event on another calendar by that calendar's clock", async () => {
     broker.google.control({ timeZones: { [TEAM]: 'Asia/Tokyo' } });
-    const text = await use('create_event', {
-      calendar: 'team',
-      title: 'Launch',
-      start: '2030-04-01T10:00',
-      end: '2030-04-01T11:00',
-    });
-    await use('update_event', { event: /Link: (\S+)/.exec(text)[1], end: '2030-04-01T12:00' });
+    // The broker cannot tell who sees that calendar, so it asks.
+    const event = { calendar: 'team', title: 'Launch', start: '2030-04-01T10:00', end: '2030-04-01T11:00' };
+    const { text } = await person.approving('create_event', event);
+    await person.approving('update_event', { event: /Link: (\S+)/.exec(text)[1], end: '2030-04-01T12:00' });
     assert.deepEqual(await listed({ calendar: 'Team', from: '2030-04-01' }), ['Mon 2030-04-01 10:00 to 12:00: Launch']);
     assert.deepEqual(await listed({ from: '2030-03-31' }), []);
     assert.match(await fails('list_events', { calendar: 'Sales' }), /no calendar "Sales"[^]*Team: team@/);

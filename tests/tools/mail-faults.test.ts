@@ -86,8 +86,8 @@ for (const upstream of UPSTREAMS) {
         const thread = `forward-${name}`;
         const content = multipart('mixed', part('text/plain', 'See below'), part('message/rfc822', FORWARDED, headers));
         let text = await read(thread, { content });
-        if (upstream === 'mcp') {
-          // Google's tools give it only as an attachment.
+        if (upstream === 'mcp' && headers) {
+          // Google's tools give this one only as an attachment.
           const [, name] = /Attachments: (.*) \(a forwarded message\)/.exec(text);
           text = await use('read_attachment', { thread, name });
         }

@@ -1,11 +1,13 @@
 import assert from 'node:assert/strict';
 import { afterEach, describe, it } from 'node:test';
-import { usingMcp } from '../support/mcp.ts';
 import { settingsFor, usingPerson } from '../support/personal.ts';
 import { eventually, useBroker } from '../support/stack.ts';
 
 describe('organize_mail', () => {
-  const policy = { rules: [{ users: ['asked@example.com'], commands: ['gmail.label'], effect: 'ask' }] };
+  const policy = {
+    default: 'allow',
+    rules: [{ users: ['asked@example.com'], commands: ['gmail.label'], effect: 'ask' }],
+  };
   const broker = useBroker({ settings: settingsFor('mcp'), policy });
   const person = usingPerson(broker);
   const { use, fails, cost } = person;
@@ -84,13 +86,11 @@ describe('organize_mail', () => {
   it('asks for one approval at a time, and sends no thread twice', async () => {
     const session = await broker.signIn('asked@example.com');
     const input = { threads: ['thread-budget', 'thread-invoice'], remove: 'INBOX' };
-    const mcp = usingMcp(broker);
-    for (const done of [0, 1]) {
-      const text = await mcp.fails(session, 'organize_mail', input);
-      assert.match(text, RegExp(`^approval_required: Changed ${done} of 2`));
-      await session.browser.submit(await session.browser.open(/http\S+[\w-]/.exec(text)[0]), { answer: 'once' });
-    }
-    assert.match(await mcp.use(session, 'organize_mail', input), /^Changed 2 of 2/);
+    const { text, waits } = await person.approving('organize_mail', input, session);
+    assert.deepEqual(
+      [...waits, text].map((said) => /Changed (\d) of 2/.exec(said)[1]),
+      ['0', '1', '2'],
+    );
     const own = broker.google.calls.filter(
       ({ method, caller }) => method === 'gmail.unlabel_thread' && caller === session.email,
     );

@@ -61,7 +61,7 @@ describe("mail through Google's MCP server", () => {
 
   for (const raw of ['text', 'base64url']) {
     it(`replies to all but the user, with their signature, where RAW comes as ${raw}`, async () => {
-      broker.google.control({ replies: { raw }, signatures: { [person.email]: 'Sales desk' } });
+      broker.google.control({ replies: { raw }, signatures: { [person.email]: '-- \nSales desk' } });
       const headers = `Reply-To: desk@example.com\nTo: ${person.email.toUpperCase()}, carol@example.com\nCc: "Dana, D" <dana@example.org>, desk@example.com`;
       deliver(`all-${raw}`, { headers });
       const text = await use('draft_mail', { thread: `all-${raw}`, reply_all: true, body: 'Agreed' });
@@ -90,6 +90,13 @@ describe("mail through Google's MCP server", () => {
     assert.doesNotMatch(text + html, /First try/);
   });
 
+  it('says so where a revised draft may have lost its signature', async () => {
+    assert.match(
+      await use('draft_mail', { draft: 'draft-0', body: 'June?' }),
+      /All of its text is replaced\.\nGoogle adds no signature/,
+    );
+  });
+
   it('attaches a file as it is and a document as a PDF, and will not revise that draft', async () => {
     broker.google.control({
       files: [{ id: 'logo', name: 'logo.png', mimeType: 'image/png', base64: PNG.toString('base64') }],
@@ -110,7 +117,7 @@ describe("mail through Google's MCP server", () => {
       [{ draft: 'draft-0' }, /Give what should change/],
       [{ draft: 'draft-0', body: 'x', thread: 'thread-budget' }, /cannot move to another thread/],
       [{ draft: 'missing', body: 'x' }, /^google_error/],
-      [{ body: 'x', attach: ['missing'] }, /^google_error/],
+      [{ body: 'x', attach: ['survey'] }, /cannot be downloaded/],
       [{ body: 'x', subject: 'a\nBcc: eve@example.org' }, /line break/],
     ]) {
       assert.match(await fails('draft_mail', input), expected);

@@ -119,7 +119,7 @@ export const listEvents = defineTool(
       };
     }
 
-    let found = await agent.step('page', Found, () => pageAt(page));
+    let found = await pageAt(page);
     // On a busy calendar, the margin alone can fill a page.
     for (let skipped = 0; !found.entries && found.next && skipped < MAX_SKIPPED; skipped++) {
       const token = found.next;

@@ -52,6 +52,12 @@ export function mcpGmail(agent: Agent, reason: string): Gmail {
     ...(query && { query }),
     ...(page && { pageToken: page }),
   });
+  // A sender decides how large the reply is, and the broker refuses one that is vast before it is measured here.
+  const readIfSmall = <T>(schema: v.GenericSchema<unknown, T>, made: ToolCall): Promise<T | undefined> =>
+    agent.readIfSmall(schema, made).catch((error: unknown) => {
+      if (isRefusal(error, 'request_too_large')) return undefined;
+      throw error;
+    });
   const outline: Gmail['outline'] = (threadId) =>
     agent.read(McpThread, call('gmail.get_thread', { threadId, messageFormat: 'MINIMAL' }));
 
@@ -87,16 +93,15 @@ export function mcpGmail(agent: Agent, reason: string): Gmail {
       const hidden = 'Google hides spam, confidential and suspicious mail from agents. Drafts need in:drafts.';
       return { threads, next: found.nextPageToken, leftOut: lines(omissions(found), threads.length === 0 && hidden) };
     },
-    thread: (threadId) =>
-      agent.readIfSmall(McpThread, call('gmail.get_thread', { threadId, messageFormat: 'FULL_CONTENT' })),
+    thread: (threadId) => readIfSmall(McpThread, call('gmail.get_thread', { threadId, messageFormat: 'FULL_CONTENT' })),
     outline,
     message: (messageId) =>
-      agent.readIfSmall(McpMessage, call('gmail.get_message', { messageId, messageFormat: 'FULL_CONTENT' })),
+      readIfSmall(McpMessage, call('gmail.get_message', { messageId, messageFormat: 'FULL_CONTENT' })),
     conversation: outline,
     async withHeaders(mail) {
       try {
         const params = { messageId: mail.id, messageFormat: 'RAW' };
-        const reply = await agent.readIfSmall(v.object({ raw: Raw }), call('gmail.get_message', params));
+        const reply = await readIfSmall(v.object({ raw: Raw }), call('gmail.get_message', params));
         return reply?.raw.length ? { ...mail, headers: { ...mail.headers, ...headersOfMime(reply.raw) } } : undefined;
       } catch (error) {
         // Google refuses RAW for a message that has attachments.

@@ -25,18 +25,6 @@ const PAGE_TIME = 15 * SECOND;
 
 const Outline = v.object({ messages: v.array(Summary), total: v.number() });
 
-/** A thread that is too large to hold comes as an outline, whose messages have no body. */
-async function open(agent: Agent, gmail: Gmail, id: string): Promise<Thread> {
-  let whole: Thread | undefined;
-  // A thread is too large for a step to keep, but no call follows one that fits.
-  const fits = await agent.step('fits', v.boolean(), async () => (whole = await gmail.thread(id)) !== undefined);
-  return (
-    whole ??
-    (fits ? await gmail.thread(id) : undefined) ??
-    agent.step<Thread>('outline', Outline, () => gmail.outline(id))
-  );
-}
-
 async function withBody(gmail: Gmail, listed: Mail): Promise<Mail> {
   try {
     return (await gmail.message(listed.id)) ?? listed;
@@ -82,7 +70,8 @@ export const readThread = defineTool(
   async (agent, { thread: given, page, reason }) => {
     const [id, from] = [threadIdOf(given), placeOf(page)];
     const gmail = await gmailOf(agent, reason);
-    const thread = await open(agent, gmail, id);
+    // One that is too large to hold comes as an outline, whose messages have no body.
+    const thread = (await gmail.thread(id)) ?? (await agent.step<Thread>('outline', Outline, () => gmail.outline(id)));
     const shown = await pageOf(agent, gmail, thread, from, reason);
     const { item = 0, offset = 0 } = shown.next ?? {};
     const hidden = thread.total - thread.messages.length;

@@ -3,6 +3,7 @@ import * as v from 'valibot';
 import { readMime } from '../../broker/calls/content/mime.ts';
 import { isRefusal } from '../../protocol/errors.ts';
 import { type Agent, Text } from '../agent.ts';
+import { lines } from '../pages.ts';
 import { invalid } from '../tool.ts';
 import type { Draft } from './draft.ts';
 import type { SavedDraft } from './gmail.ts';
@@ -14,6 +15,8 @@ const INSTEAD = 'Nothing was changed. Leave out draft to save a new one, or have
 
 /** Where a signature or the quoted mail begins. */
 const TAIL = /^(?:-- |On .{1,300} wrote:|-{5,20} Forwarded message -{5,20})$/m;
+
+const SIGNATURE = /^-- $/m;
 
 const OldDraft = v.object({
   threadId: v.string(),
@@ -55,8 +58,11 @@ export async function reviseDraft(
   const saved = await agent.write(Saved, { method: 'gmail.update_draft', params, reason });
   const now = (field: 'to' | 'cc' | 'bcc'): Draft['to'] =>
     given[field].length > 0 ? given[field] : mailboxesIn(old[field]);
-  const replaced = keepsTail
-    ? 'Its text is replaced. The signature or quoted mail below it is kept, without formatting.'
-    : 'All of its text is replaced, and no signature is added.';
+  const replaced = lines(
+    keepsTail
+      ? 'Its text is replaced. What stood below it is kept, without formatting.'
+      : 'All of its text is replaced.',
+    !SIGNATURE.test(body) && 'Google adds no signature to a revised draft, so it has only one that body has.',
+  );
   return { saved, draft: { ...given, to: now('to'), cc: now('cc'), bcc: now('bcc') }, notes: body ? [replaced] : [] };
 }
