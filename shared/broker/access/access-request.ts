@@ -7,6 +7,9 @@ import type { Caller } from '../callers/authenticate.ts';
 import type { ScopeChoices } from '../policy/choose-scopes.ts';
 import type { Action, Subject } from '../policy/judge.ts';
 
+/** The part of a question that depends on the kind of request. */
+export type OwnQuestion = Omit<Question, 'scopes' | 'credentialType' | 'reason'>;
+
 export interface AccessRequest {
   /** What the audit row calls it. */
   readonly type: string;
@@ -21,11 +24,11 @@ export interface AccessRequest {
   /** Refuses it whatever the policy says, and says why. */
   readonly obstacle?: Refusal;
   /** What the user is asked, if it comes to that. */
-  question(): Omit<Question, 'scopes' | 'credentialType' | 'reason'>;
+  question(): OwnQuestion | Promise<OwnQuestion>;
 }
 
-export function questionOf(request: AccessRequest, scopes: readonly string[]): Question {
-  return { ...request.question(), reason: request.reason, scopes, credentialType: request.scopeChoices.kind };
+export async function questionOf(request: AccessRequest, scopes: readonly string[]): Promise<Question> {
+  return { ...(await request.question()), reason: request.reason, scopes, credentialType: request.scopeChoices.kind };
 }
 
 export interface Requester extends Subject {

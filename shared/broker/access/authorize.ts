@@ -51,7 +51,7 @@ export async function authorize(
   const scopes = decision.effect === 'deny' ? [] : decision.scopes.map(scopeUrl);
   const clearance: Clearance =
     decision.effect === 'ask'
-      ? await clearanceFor(broker, decision.caller, questionOf(request, scopes))
+      ? await clearanceFor(broker, decision.caller, await questionOf(request, scopes))
       : { refusal: decision.effect === 'deny' ? decision.refusal : undefined, writes: [] };
   const served = clearance.refusal ?? (await companion?.writesIfServed()) ?? [];
   const refusal = served instanceof Refusal ? served : undefined;

@@ -1,9 +1,11 @@
 // What a user can be asked to approve: a token, a checked call, or an administrator's act.
+import { createHash } from 'node:crypto';
 import { sha256Hex } from '../../protocol/values/secrets.ts';
 import type { ApprovalFields, Preview } from '../../store/approvals.ts';
 import type { Fields, Write } from '../../store/store.ts';
 import { hasInvisible } from '../../text/invisible.ts';
 import { fitText, sizeOf } from '../audit/fit.ts';
+import { Pace } from '../pace.ts';
 
 export interface PassedOn {
   /** Changes whenever that content does. */
@@ -37,13 +39,42 @@ export interface Question {
   preview(): Promise<Preview>;
 }
 
+const sorted = (value: object): Record<string, unknown> =>
+  Object.fromEntries(Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1)));
+
 const inKeyOrder = (_: string, value: unknown): unknown =>
-  typeof value === 'object' && value !== null && !Array.isArray(value)
-    ? Object.fromEntries(Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1)))
-    : value;
+  typeof value === 'object' && value !== null && !Array.isArray(value) ? sorted(value) : value;
 
 /** The same for two values that differ only in the order of their keys. */
 export const digestOf = (value: unknown): string => sha256Hex(JSON.stringify(value ?? null, inKeyOrder));
+
+/** The same digest, for a value of megabytes that was parsed from JSON. Other callers are served meanwhile. */
+export async function pacedDigestOf(json: unknown): Promise<string> {
+  const [hash, pace] = [createHash('sha256'), new Pace()];
+  let pending = '';
+  async function write(value: object): Promise<void> {
+    const isList = Array.isArray(value);
+    const members: Iterable<[string | number, unknown]> = isList
+      ? value.entries()
+      : Object.entries(sorted(value)).filter(([, inner]) => inner !== undefined);
+    let comma = '';
+    pending += isList ? '[' : '{';
+    for (const [name, inner] of members) {
+      pending += isList ? comma : `${comma}${JSON.stringify(name)}:`;
+      comma = ',';
+      if (typeof inner === 'object' && inner !== null) await write(inner);
+      else pending += JSON.stringify(inner ?? null);
+      if (pending.length < 16_384) continue;
+      hash.update(pending);
+      pending = '';
+      if (pace.isDue(Infinity)) await pace.rest();
+    }
+    pending += isList ? ']' : '}';
+  }
+  if (typeof json !== 'object' || json === null) return digestOf(json);
+  await write(json);
+  return hash.update(pending).digest('hex');
+}
 
 export const windowId = (sessionHash: string, covered: string): string => sha256Hex(`${sessionHash} ${covered}`);
 

@@ -3,7 +3,7 @@ import { Refusal } from '../../protocol/errors.ts';
 import { FILE_PARAMETERS } from '../../protocol/methods/methods.ts';
 import { describeWay, type WayOutside } from '../../protocol/methods/phrases.ts';
 import type { Preview } from '../../store/approvals.ts';
-import type { AccessRequest } from '../access/access-request.ts';
+import type { OwnQuestion } from '../access/access-request.ts';
 import { detailsOf, digestOf, holdsInvisible } from '../approvals/question.ts';
 import { fitList, fitText, sizeOf } from '../audit/fit.ts';
 import type { LookUp } from './look-up.ts';
@@ -43,17 +43,19 @@ const FOR_RECIPIENTS = 600;
 const FOR_DETAILS = 800;
 const FOR_EXCERPT = 1100;
 
-export function callQuestion(
+export async function callQuestion(
   examined: Examined,
   commands: readonly string[],
   recipients: readonly string[],
   account: string | undefined,
-): ReturnType<AccessRequest['question']> {
+): Promise<OwnQuestion> {
   const { call, survey, isInside } = examined;
   const { method, params, body } = call;
-  const findings = survey.findings.toSorted((a, b) => (a.kind + a.detail < b.kind + b.detail ? -1 : 1));
-  const { content, upload } = call.digests();
-  const invisible = survey.hasInvisible || holdsInvisible([params, body]);
+  const findings = survey.findings.toSorted((a, b) =>
+    (a.kind === b.kind ? a.detail < b.detail : a.kind < b.kind) ? -1 : 1,
+  );
+  const { content, upload } = await call.digests();
+  const invisible = survey.hasInvisible || (!isTool(method) && holdsInvisible(params));
   const [files, targets] = [[...survey.files].sort(), [...survey.targets].sort()];
   // Whoever is shared with is a member the next time, and still the same outsider.
   const outsiders = [...survey.outsiders, ...[...survey.addressees].filter((party) => !isInside(party))].sort();
@@ -81,7 +83,7 @@ export function callQuestion(
     kind: 'call',
     type: method.id,
     context: {},
-    identity: identityOf(call),
+    identity: await identityOf(call),
     // A window does not name a file that the broker cannot make out, so it would cover any other.
     window:
       invisible || survey.hidesFiles || ways.some((kind) => ONCE_ONLY.includes(kind))
@@ -113,7 +115,7 @@ async function previewOf(
       'This call needs approval, and has too many outsiders, URLs, formulas or files to show on one page. Split it into smaller calls, or ask an administrator for a rule that allows it.',
     );
   }
-  const others = people.filter((party) => !survey.addressees.includes(party) || isInside(party));
+  const others = people.filter((party) => !outsiders.includes(party));
   const recipients = [...outsiders, ...fitList(others, FOR_RECIPIENTS)];
   const parameters = Object.entries(call.params).filter(
     ([name]) => !FILE_PARAMETERS.includes(name) && !/^userId$|AllDrives$/.test(name),

@@ -54,7 +54,7 @@ export async function examine(
     standing?.share.refusal([...costOf(call), ...expectedLookUps(unread)]);
   if (barred) return as(unread, barred);
 
-  const surveyed = { ...unread, survey: together([surveyCall(call), await surveyContent(call, broker.reserve)]) };
+  const surveyed = { ...unread, survey: together([await surveyCall(call), await surveyContent(call, broker.reserve)]) };
   if (limitRefusal(settings, requester, as(surveyed).request)) return as(surveyed);
 
   try {
@@ -146,8 +146,8 @@ function accessRequest(
       is_outside: facts.outside || undefined,
       file_names: names?.some(Boolean) ? names : undefined,
     },
-    question: () => ({
-      ...callQuestion(examined, own, recipients, caller?.session.service_account_email),
+    question: async () => ({
+      ...(await callQuestion(examined, own, recipients, caller?.session.service_account_email)),
       passedOn: () => passedOn(broker, examined),
     }),
   };

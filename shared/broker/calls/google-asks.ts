@@ -125,7 +125,7 @@ export class GoogleAsks {
     request: AccessRequest,
     scopes: readonly string[] = [],
   ): Promise<Refusal> {
-    const call = questionOf(request, scopes);
+    const call = await questionOf(request, scopes);
     const { broker, id } = this;
     const { preview, ...fields } = await waiting(broker, this.caller, call);
     const sealed = sealQuestion(broker, id, {

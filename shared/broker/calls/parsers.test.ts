@@ -8,6 +8,7 @@ import { fileIdOf } from '../../protocol/values/file-id.ts';
 import { methodSpec } from '../../protocol/methods/methods.ts';
 import { METHOD_IDS } from '../../protocol/methods/offered.ts';
 import { SCHEMAS } from '../../protocol/methods/schemas.ts';
+import { digestOf, pacedDigestOf } from '../approvals/question.ts';
 import { fitFields, fitList, fitText, sizeOf } from '../audit/fit.ts';
 import { surveyDraft } from './content/draft.ts';
 import { fetchingCell, fetchingRows } from './content/formulas.ts';
@@ -25,6 +26,8 @@ const required = ({ parameters }) =>
     ),
   );
 const anyCase = (word) => fc.mixedCase(fc.constant(word));
+
+const holdsAsync = (...property) => fc.assert(fc.asyncProperty(...property), { seed: 20261221, numRuns: 300 });
 
 function orRefusal(work) {
   try {
@@ -72,7 +75,7 @@ function leadsTo(type, wanted) {
   return reachable.get(type).has(wanted);
 }
 
-test('each way out is seen wherever in a body its field can sit', () => {
+test('each way out is seen wherever in a body its field can sit', async () => {
   const URL = 'https://example.org/x';
   const samples = {
     recipient: ['eve@example.org', (survey) => survey.recipients.includes('eve@example.org')],
@@ -94,7 +97,10 @@ test('each way out is seen wherever in a body its field can sit', () => {
       const leaf = () => ({ [name]: lists.reduce((inner) => [inner], value) });
       for (const spec of METHOD_IDS.map(methodSpec).filter(({ request }) => request)) {
         for (const body of bodiesWith(spec.request, schema, leaf)) {
-          assert.ok(isSeen(surveyCall(parse({ method: spec.id, params: required(spec), body }))), JSON.stringify(body));
+          assert.ok(
+            isSeen(await surveyCall(parse({ method: spec.id, params: required(spec), body }))),
+            JSON.stringify(body),
+          );
           places += 1;
         }
       }
@@ -103,13 +109,13 @@ test('each way out is seen wherever in a body its field can sit', () => {
   assert.ok(places > 200, `${places}`);
 });
 
-test('any value in any field of a body passes or is refused, and one that passes is unchanged', () => {
+test('any value in any field of a body passes or is refused, and one that passes is unchanged', async () => {
   const writes = fc.constantFrom(...METHOD_IDS.map(methodSpec).filter(({ request }) => request));
-  holds(writes, fc.nat(), fc.jsonValue(), (spec, pick, value) => {
+  await holdsAsync(writes, fc.nat(), fc.jsonValue(), async (spec, pick, value) => {
     const names = [...Object.keys(SCHEMAS.get(spec.request)), 'unknown'];
     const name = names[pick % names.length];
     const call = parse({ method: spec.id, params: required(spec), body: { [name]: structuredClone(value) } });
-    if (!orRefusal(() => surveyCall(call))) return;
+    if (!(await surveyCall(call).catch((error) => assert.ok(error instanceof Refusal, error)))) return;
     assert.notEqual(name, 'unknown');
     if (!/^(?:file|target)$/.test(FIELD_ROLES[spec.request]?.[name]))
       assert.deepEqual(call.body, structuredClone({ [name]: value }));
@@ -192,6 +198,35 @@ test("a draft's recipients are all read, however they are written", async () => 
     },
   );
   await fc.assert(property, { seed: 20261221, numRuns: 100 });
+});
+
+test('a digest that is worked out in steps is the same digest', () =>
+  holdsAsync(fc.jsonValue(), fc.nat(3), async (value, thousands) => {
+    const json = JSON.parse(JSON.stringify({ b: value, 10: Array(thousands * 1000).fill('é😀'), 9: {}, a: [value] }));
+    for (const one of [value, json]) assert.equal(await pacedDigestOf(one), digestOf(one));
+  }));
+
+test('other work gets its turn while a large body is surveyed or digested', async () => {
+  const body = { values: Array.from({ length: 2000 }, () => Array(100).fill('=A1')) };
+  const params = { spreadsheetId: 'a', range: 'A1' };
+  const call = parse({ method: 'sheets.spreadsheets.values.update', params, body });
+  for (const work of [() => surveyCall(call), () => pacedDigestOf(body)]) {
+    let hadTurn = false;
+    setImmediate(() => (hadTurn = true));
+    await work();
+    assert.ok(hadTurn);
+  }
+});
+
+test('a list of people that is longer than any call may name is refused before it is read', async () => {
+  const call = parse({ method: 'gmail.create_draft', params: { to: Array(10_001).fill('a@example.com') } });
+  await assert.rejects(surveyCall(call), /to has over 10000 items/);
+});
+
+test('an object of very many fields is refused before it is parsed', () => {
+  const object = (size) => Object.fromEntries(Array.from({ length: size }, (_, n) => [`k${n}`, {}]));
+  costOfParsing(Buffer.from(JSON.stringify([object(9000), object(9000)])));
+  assert.throws(() => costOfParsing(Buffer.from(JSON.stringify([object(10_001)]))), /over 10000 fields/);
 });
 
 test('brackets in text do not count as nesting', () => {

@@ -22,7 +22,7 @@ export interface Standing {
 /** Undefined with `UPSTREAM=rest`, which has no share and no questions. */
 export async function standingOf(broker: RequestBroker, caller: Caller, call: Call): Promise<Standing | undefined> {
   if (broker.settings.UPSTREAM === 'rest') return undefined;
-  const id = approvalId(caller, identityOf(call));
+  const id = approvalId(caller, await identityOf(call));
   const [share, asks] = [new DailyShare(broker, caller.email), new GoogleAsks(broker, caller, id)];
   async function read(): Promise<string | undefined> {
     const [approvalDoc, question, ...counts] = await broker.store.read([approvals.ref(id), asks.ref, ...share.refs]);

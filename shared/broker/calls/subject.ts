@@ -16,12 +16,21 @@ const GMAIL_IDS: Readonly<Record<string, string | undefined>> = {
   attachments: 'attachmentId',
 };
 
-const objectsIn = (list: unknown): Record<string, unknown>[] => (Array.isArray(list) ? list.filter(isObject) : []);
+/** The first of them, which are more than a row can hold. */
+const objectsIn = (list: unknown): Record<string, unknown>[] =>
+  Array.isArray(list) ? list.slice(0, 1000).filter(isObject) : [];
+
+/** More than any of Google's batches has, so only a body that fails its schema reaches it. */
+const MOST_KINDS = 500;
 
 /** Of a batch, each kind once. */
 export function requestKinds({ body }: Call): string[] {
   const kinds = new Set<string>();
-  for (const request of objectsIn(body?.requests)) for (const kind in request) if (request[kind]) kinds.add(kind);
+  const requests: unknown[] = Array.isArray(body?.requests) ? body.requests : [];
+  for (const request of requests) {
+    if (isObject(request)) for (const kind in request) if (request[kind]) kinds.add(kind);
+    if (kinds.size > MOST_KINDS) break;
+  }
   return [...kinds];
 }
 
@@ -35,7 +44,7 @@ function plainly(value: unknown): Fields[string] {
 /** The things inside a file that a batch names, such as the sheet or the comment that it deletes. */
 function partsIn({ body }: Call): string[] {
   const parts = new Set<string>();
-  for (const request of objectsIn(body?.requests).slice(0, 1000)) {
+  for (const request of objectsIn(body?.requests)) {
     for (const inner of Object.values(request).filter(isObject)) {
       for (const holder of [inner, inner.range, inner.start, inner.location, inner.properties].filter(isObject)) {
         for (const name of ['sheetId', 'tabId', 'objectId', 'commentId']) {
@@ -53,9 +62,9 @@ export function subjectOf(call: Call): Fields {
   const gmailId = GMAIL_IDS[/^gmail\.users\..*?(\w+)\.\w+$/.exec(method.id)?.[1] ?? ''];
   const isList = method.id === 'drive.files.list' || method.id === 'drive.search_files';
   const folders = isList
-    ? String(given.q ?? given.query).matchAll(
-        /'([\w-]{1,200})' in (?:parents|ancestors)|parentId ?= ?'([\w-]{1,200})'/g,
-      )
+    ? String(given.q ?? given.query)
+        .slice(0, 16_000)
+        .matchAll(/'([\w-]{1,200})' in (?:parents|ancestors)|parentId ?= ?'([\w-]{1,200})'/g)
     : [];
   const named = {
     ...Object.fromEntries(NAMING.map((name) => [name, given[name]])),

@@ -48,7 +48,7 @@ export const found = (kind: WayOutside, detail: string): Found => ({ findings: [
 /** The audit row lists every file, and each costs a look-up. */
 const MAX_FILES = 20;
 const MAX_FILE_BYTES = 1700;
-const MAX_RECIPIENTS = 10_000;
+export const MAX_RECIPIENTS = 10_000;
 
 /** More than any page could show. A call that has more is as far outside as one that has these. */
 const MAX_FINDINGS = 500;
@@ -72,7 +72,7 @@ export class Tally {
   #text?: string;
 
   add(part: Found): void {
-    const { files, sources, recipients } = this.#lists;
+    const { files, sources, recipients, addressees } = this.#lists;
     const known = files.size;
     for (const name of LISTS) for (const item of part[name] ?? []) this.#lists[name].add(item);
     for (const file of [...(part.targets ?? []), ...(part.sources ?? [])]) files.add(file);
@@ -92,7 +92,7 @@ export class Tally {
     if (files.size > known && (files.size > MAX_FILES || sizeOf([...files]) > MAX_FILE_BYTES)) {
       throw new Refusal('request_too_large', `The call names too many files. Name ${MAX_FILES} at most in each.`);
     }
-    if (recipients.size > MAX_RECIPIENTS) {
+    if (recipients.size + addressees.size > MAX_RECIPIENTS) {
       throw new Refusal('request_too_large', `The call names over ${MAX_RECIPIENTS} people. Name fewer in each.`);
     }
   }

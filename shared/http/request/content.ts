@@ -21,6 +21,9 @@ const PER_CONTAINER = 64;
 const PER_MEMBER = 32;
 const PER_ITEM = 12;
 
+/** Listing or sorting an object's names cannot be done in steps. Google's largest maps hold a few hundred. */
+const MAX_MEMBERS = 10_000;
+
 export interface MemoryShare {
   /** Each throws a refusal if the instance cannot spare this much in all. */
   growTo(bytes: number): void;
@@ -82,15 +85,21 @@ const [QUOTE, BACKSLASH, COLON, COMMA, OPEN_LIST, CLOSE_LIST, OPEN_OBJECT, CLOSE
 /** One pass over the bytes, before a parser can be made to build millions of objects. It also bounds the nesting. */
 export function costOfParsing(json: Buffer): number {
   let [cost, depth, isInText] = [json.length * PER_BYTE, 0, false];
+  const members = new Int32Array(MAX_CALL_NESTING + 2);
   for (let at = 0; at < json.length; at++) {
     const byte = json[at];
     if (byte === QUOTE) isInText = !isInText;
     else if (isInText) at += byte === BACKSLASH ? 1 : 0;
     else if (byte === COMMA) cost += PER_ITEM;
-    else if (byte === COLON) cost += PER_MEMBER;
-    else if (byte === CLOSE_LIST || byte === CLOSE_OBJECT) depth -= 1;
+    else if (byte === COLON) {
+      cost += PER_MEMBER;
+      if ((members[depth] = (members[depth] ?? 0) + 1) > MAX_MEMBERS) {
+        throw new Refusal('request_too_large', `An object in the body has over ${MAX_MEMBERS} fields. Send fewer.`);
+      }
+    } else if (byte === CLOSE_LIST || byte === CLOSE_OBJECT) depth -= 1;
     else if (byte === OPEN_LIST || byte === OPEN_OBJECT) {
       cost += PER_CONTAINER;
+      members[depth + 1] = 0;
       if (++depth > MAX_CALL_NESTING) {
         throw new Refusal('request_too_large', `The body nests more than ${MAX_CALL_NESTING} deep. Flatten it.`);
       }

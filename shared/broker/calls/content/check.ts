@@ -45,6 +45,6 @@ async function checkInThread(job: Job, size: number): Promise<Found> {
 
 /** Small content gets its answer at once where it can, since a body may have a million cells. */
 export function check(job: Job): Found | Promise<Found> {
-  const size = job.kind === 'cell' ? job.text.length : sizeOf(job);
+  const size = job.kind === 'cell' || job.kind === 'invisible' ? job.text.length : sizeOf(job);
   return size > HERE ? checkInThread(job, size) : runCheck(job);
 }

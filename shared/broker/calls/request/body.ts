@@ -5,11 +5,19 @@ import { type FieldType, type ParsedType, parseType } from '../../../protocol/me
 import { REQUIRED_FIELDS, SCHEMAS } from '../../../protocol/methods/schemas.ts';
 import { cut, plainText, quote } from '../../../text/plain-text.ts';
 import { distance } from '../../../text/suggest.ts';
+import type { Pace } from '../../pace.ts';
 
 export type JsonObject = Record<string, unknown>;
 
-/** Sees each object of a body, with its schema's name, once its fields have passed. */
-export type Visitor = (schema: string, object: JsonObject) => void;
+/** A promise only where there is something to wait for, since a million of them take a second. */
+export type Waiting = Promise<void> | undefined;
+
+export interface Visitor {
+  /** Sees each object of a body, with its schema's name, once its fields have passed. */
+  object(schema: string, object: JsonObject): Waiting;
+  /** Sees each text, and each name in a map. */
+  text(text: string): Waiting;
+}
 
 export const isObject = (value: unknown): value is JsonObject =>
   typeof value === 'object' && value !== null && !Array.isArray(value);
@@ -54,52 +62,68 @@ export function typeFault(type: FieldType, value: unknown): string | undefined {
         : 'must be a whole number';
     default:
       // `any` is a cell's value, or an empty marker.
-      return isText || typeof value === 'boolean' || Number.isFinite(value) || JSON.stringify(value) === '{}'
+      return isText ||
+        typeof value === 'boolean' ||
+        Number.isFinite(value) ||
+        (isObject(value) && Object.keys(value).length === 0)
         ? undefined
         : 'must be text, a number, true or false';
   }
 }
 
 /** `root` is what the caller knows the body as. */
-export function checkBody(schema: string, body: JsonObject, visit: Visitor, root = 'body'): void {
+export async function checkBody(
+  schema: string,
+  body: JsonObject,
+  visitor: Visitor,
+  pace: Pace,
+  root: string,
+): Promise<void> {
   // Kept as a stack, so that a body of a million values builds no path until one is wrong.
   const path: (string | number)[] = [];
   function refuse(fault: string): never {
     const steps = path.map((step) => (typeof step === 'number' ? `[${step}]` : `.${plainText(cut(step, 60))}`));
     throw new Refusal('wrong_shape', `${root}${steps.join('')} ${fault}.`);
   }
-  function within(step: string | number, type: FieldType, value: unknown): void {
-    if (value === null) return;
-    path.push(step);
-    check(type, value);
-    path.pop();
-  }
-  function check(type: FieldType, value: unknown): void {
+  function check(type: FieldType, value: unknown): Waiting {
+    if (value === null) return undefined;
     const found = typeOf(type);
-    if (found.kind === 'list') {
-      if (!Array.isArray(value)) refuse('must be a list');
-      return value.forEach((item, index) => within(index, found.of, item));
+    if (found.kind === 'list') return checkList(found.of, value);
+    if (found.kind === 'schema' || found.kind === 'map') return checkObject(type, value);
+    const fault = typeFault(type, value);
+    if (fault) refuse(typeof value === 'string' ? `${fault}, not ${quote(value)}` : fault);
+    return typeof value === 'string' ? visitor.text(value) : undefined;
+  }
+  async function checkList(type: FieldType, value: unknown): Promise<void> {
+    if (!Array.isArray(value)) refuse('must be a list');
+    for (let index = 0; index < value.length; index++) {
+      path.push(index);
+      const waiting = check(type, value[index]);
+      if (waiting) await waiting;
+      path.pop();
+      if (pace.isDue()) await pace.rest();
     }
-    if (found.kind !== 'schema' && found.kind !== 'map') {
-      const fault = typeFault(type, value);
-      return fault ? refuse(typeof value === 'string' ? `${fault}, not ${quote(value)}` : fault) : undefined;
-    }
+  }
+  async function checkObject(type: FieldType, value: unknown): Promise<void> {
     if (!isObject(value)) refuse('must be a JSON object');
-    const fields = SCHEMAS.get(type) ?? {};
+    const [found, fields] = [typeOf(type), SCHEMAS.get(type) ?? {}];
     for (const name of Object.keys(value)) {
+      path.push(name);
       const fieldType = found.kind === 'map' ? found.of : Object.hasOwn(fields, name) && fields[name];
-      if (!fieldType) {
-        path.push(name);
-        refuse(`is not a field of ${type}. The nearest is ${nearestName(name, Object.keys(fields))}`);
-      }
-      within(name, fieldType, value[name]);
+      if (!fieldType) refuse(`is not a field of ${type}. The nearest is ${nearestName(name, Object.keys(fields))}`);
+      if (found.kind === 'map') await visitor.text(name);
+      const waiting = check(fieldType, value[name]);
+      if (waiting) await waiting;
+      path.pop();
+      if (pace.isDue()) await pace.rest();
     }
     for (const required of REQUIRED_FIELDS.get(type) ?? []) {
       if ((value[required] ?? '') !== '') continue;
       path.push(required);
       refuse('is required');
     }
-    visit(type, value);
+    const waiting = visitor.object(type, value);
+    if (waiting) await waiting;
   }
-  check(schema, body);
+  await check(schema, body);
 }

@@ -9,7 +9,7 @@ import { isMethodId } from '../../../protocol/methods/offered.ts';
 import { type ToolSpec, toolSpec } from '../../../protocol/methods/tool-spec.ts';
 import { checkReasonLength, objectFault, parseShape, Reason } from '../../../protocol/requests.ts';
 import { quote } from '../../../text/plain-text.ts';
-import { digestOf } from '../../approvals/question.ts';
+import { pacedDigestOf } from '../../approvals/question.ts';
 import { isBase64, isObject, nearestName } from './body.ts';
 import { checkParameters } from './parameters.ts';
 import { namesIn, toolArguments } from './tool-arguments.ts';
@@ -19,12 +19,12 @@ export interface Call extends Omit<GoogleCall, 'method'> {
   readonly method: MethodSpec | ToolSpec;
   readonly reason: string;
   /** Of the body and the media. They are worked out once, and only for a call that may wait. */
-  digests(): { readonly content: string; readonly upload?: readonly string[] };
+  digests(): Promise<{ readonly content: string; readonly upload?: readonly string[] }>;
 }
 
 /** What makes two calls the same one. Not the reason, which a model rewords from one try to the next. */
-export function identityOf(call: Call): unknown[] {
-  const { content, upload } = call.digests();
+export async function identityOf(call: Call): Promise<unknown[]> {
+  const { content, upload } = await call.digests();
   return ['call', call.method.id, call.params, content, upload];
 }
 
@@ -69,7 +69,10 @@ export function parseCall(given: unknown, email: string): Call {
   let digests: ReturnType<Call['digests']> | undefined;
   const upload = (): string[] | undefined =>
     media && [media.contentType, createHash('sha256').update(media.bytes).digest('hex')];
-  return { ...call, digests: () => (digests ??= { content: digestOf(body), upload: upload() }) };
+  return {
+    ...call,
+    digests: () => (digests ??= pacedDigestOf(body).then((content) => ({ content, upload: upload() }))),
+  };
 }
 
 function parseParts(given: unknown, email: string): Omit<Call, 'digests'> {

@@ -13,6 +13,9 @@ const MAX_CHARACTERS = 16_000;
 
 const refuse = (name: string, fault: string): Refusal => new Refusal('wrong_shape', `params.${name} ${fault}.`);
 
+const tooLong = (): Refusal =>
+  new Refusal('request_too_large', `params is over ${MAX_CHARACTERS} characters. Ask for less at a time.`);
+
 /** The method's parameters as text, with links turned into ids and the defaults filled in. */
 export function checkParameters(
   method: MethodSpec,
@@ -33,6 +36,7 @@ export function checkParameters(
         `${method.id} has no parameter ${quote(name)} (params.${quote(name).slice(1, -1)}). ${hint}.`,
       );
     }
+    if (Array.isArray(value) && value.length > MAX_CHARACTERS) throw tooLong();
     if (value !== null) checked[name] = valueOf(name, parameter, value);
   }
   if (offered.has('userId')) {
@@ -45,16 +49,16 @@ export function checkParameters(
     if (ON_BY_DEFAULT.includes(name)) checked[name] ??= 'true';
     if (parameter?.required && checked[name] === undefined) throw refuse(name, `is required for ${method.id}`);
   }
-  if (Object.values(checked).flat().join().length > MAX_CHARACTERS) {
-    throw new Refusal('request_too_large', `params is over ${MAX_CHARACTERS} characters. Ask for less at a time.`);
-  }
+  if (Object.values(checked).flat().join().length > MAX_CHARACTERS) throw tooLong();
   return checked;
 }
 
 function valueOf(name: string, parameter: Parameter, value: unknown): string | string[] {
   const type = parseType(parameter.type);
-  if (type.kind === 'list')
-    return [value].flat().flatMap((item) => valueOf(name, { ...parameter, type: type.of }, item));
+  if (type.kind === 'list') {
+    const items: unknown[] = Array.isArray(value) ? value : [value];
+    return items.flatMap((item) => valueOf(name, { ...parameter, type: type.of }, item));
+  }
   if (typeof value !== 'string' && typeof value !== 'number' && typeof value !== 'boolean') {
     throw refuse(name, 'must be one plain value');
   }

@@ -3,10 +3,11 @@ import { Refusal } from '../../../protocol/errors.ts';
 import { FILE_PARAMETERS } from '../../../protocol/methods/methods.ts';
 import { fileIdOf } from '../../../protocol/values/file-id.ts';
 import { quote } from '../../../text/plain-text.ts';
-import { inFormula, inMarkup } from '../content/fetches.ts';
-import { fetchingCell, fetchingRows, fetchingTable, mayFetch, replacementCanFetch } from '../content/formulas.ts';
-import { type Found, found, type Survey, Tally, together } from '../survey.ts';
-import { checkBody, type JsonObject, type Visitor } from './body.ts';
+import { Pace } from '../../pace.ts';
+import { check } from '../content/check.ts';
+import { NOTHING } from '../content/checks.ts';
+import { type Found, found, MAX_RECIPIENTS, type Survey, Tally, together } from '../survey.ts';
+import { checkBody, type JsonObject, type Visitor, type Waiting } from './body.ts';
 import { type Call, isTool } from './call-request.ts';
 import { FIELD_ROLES, type Role } from './field-roles.ts';
 
@@ -14,9 +15,6 @@ import { FIELD_ROLES, type Role } from './field-roles.ts';
 const MAX_DELIMITER = 16;
 
 const YOUTUBE = /^(?:https?:\/\/)?(?:(?:www\.)?youtube\.com\/(?:watch\?v=|embed\/)|youtu\.be\/)[\w-]{11}$/;
-
-/** It looks back from each `@`, and never past the one before, so its time is linear. */
-const MENTION = /@(?<=(?<![\w.%+-])[@+]([^\s@<>(),;"]{1,100})@)([^\s@<>(),;"]*[^\s@<>(),;".:!?'])/g;
 
 const LIST_OF = { file: 'files', source: 'sources', target: 'targets' } as const;
 const isFileRole = (role: Role): role is keyof typeof LIST_OF => role in LIST_OF;
@@ -29,15 +27,9 @@ function inFileName(role: keyof typeof LIST_OF, given: string): Found {
   return { [LIST_OF[role]]: [id ?? given], hidesFiles: !id, hidesSources: !id && role === 'source' };
 }
 
-function inMentions(text: string): Found {
-  const recipients = new Set<string>();
-  for (const [, name = '', domain = ''] of text.matchAll(MENTION)) {
-    if (recipients.add(`${name}@${domain}`).size > 20_000) break;
-  }
-  return { recipients: [...recipients] };
-}
+type Part = Found | Promise<Found> | false;
 
-function inText(role: Role, text: string): Found | false {
+function inText(role: Role, text: string): Part {
   if (isFileRole(role)) return inFileName(role, text);
   switch (role) {
     case 'link':
@@ -45,18 +37,12 @@ function inText(role: Role, text: string): Found | false {
       return fileIdOf(text) ? inFileName('file', text) : { hidesFiles: /goo\.?gl/i.test(text) && !YOUTUBE.test(text) };
     case 'recipient':
       return { recipients: [text.trim()] };
-    case 'mentions':
-      return inMentions(text);
     case 'fetched':
       return found('url', text);
     case 'video':
       return !YOUTUBE.test(text) && found('url', text);
-    case 'markup':
-      return inMarkup(text);
-    case 'formula':
-      return mayFetch(text) && inFormula(text);
-    case 'cell':
-      return fetchingCell(text) && inFormula(text);
+    default:
+      return check({ kind: role, text });
   }
 }
 
@@ -69,28 +55,29 @@ const automaticDecline = ({ declineMessage }: JsonObject): Found | false =>
 const driveVideo = ({ source, id }: JsonObject): Found | false => source !== 'YOUTUBE' && { videos: [textOf(id)] };
 
 /** For the objects whose meaning depends on several of their fields. */
-const INSPECTORS: Readonly<Record<string, ((object: JsonObject) => Found | false) | undefined>> = {
+const INSPECTORS: Readonly<Record<string, ((object: JsonObject) => Part) | undefined>> = {
   'sheets.SpreadsheetProperties': ({ importFunctionsExternalUrlAccessAllowed: allowed }) =>
     !!allowed && found('data_source', 'importFunctionsExternalUrlAccessAllowed'),
   'sheets.AddDataSourceRequest': (request) => found('data_source', JSON.stringify(request)),
   'sheets.UpdateDataSourceRequest': (request) => found('data_source', JSON.stringify(request)),
-  'sheets.FindReplaceRequest'({ find, replacement, includeFormulas, searchByRegex }) {
-    if (!includeFormulas && !replacementCanFetch(textOf(replacement), !!searchByRegex)) return false;
-    const detail = `Replace ${JSON.stringify(find)} with ${JSON.stringify(replacement ?? '')}`;
-    return { ...found('formula', detail), hidesSources: true };
-  },
+  'sheets.FindReplaceRequest': ({ find, replacement, includeFormulas, searchByRegex }) =>
+    check({
+      kind: 'replacement',
+      text: textOf(replacement),
+      find: textOf(find),
+      isRegex: !!searchByRegex,
+      inFormulas: !!includeFormulas,
+    }),
   'sheets.TextToColumnsRequest': () =>
     found('formula', 'Split text into columns, where a part that begins with = becomes a formula'),
   'sheets.PasteDataRequest'({ data, delimiter, html }) {
-    const text = textOf(data);
     if (textOf(delimiter).length > MAX_DELIMITER) {
       throw new Refusal(
         'wrong_shape',
         `A pasteData's delimiter is over ${MAX_DELIMITER} characters. Use a comma or a tab.`,
       );
     }
-    const inTable = html ? [inMarkup(text), fetchingTable(text) && inFormula(text)] : [];
-    return together([...inTable, ...fetchingRows(text, textOf(delimiter)).map(inFormula)]);
+    return check({ kind: 'paste', text: textOf(data), delimiter: textOf(delimiter), isHtml: !!html });
   },
   'slides.CreateVideoRequest': driveVideo,
   'slides.Video': driveVideo,
@@ -109,9 +96,12 @@ const INSPECTORS: Readonly<Record<string, ((object: JsonObject) => Found | false
 };
 
 function rolesOf(schema: string, object: JsonObject): Readonly<Record<string, Role>> | undefined {
-  const isDriveVideo = /^slides\.(?:CreateVideoRequest|Video)$/.test(schema) && object.source !== 'YOUTUBE';
+  const isDriveVideo = INSPECTORS[schema] === driveVideo && object.source !== 'YOUTUBE';
   return isDriveVideo ? { ...FIELD_ROLES[schema], id: 'source' } : FIELD_ROLES[schema];
 }
+
+/** Later steps read each of these in one go. Google takes far fewer. */
+const SHORT_LISTS = ['to', 'cc', 'bcc', 'attachments', 'attendees', 'addedAttendees'];
 
 const COPIES: readonly string[] = ['drive.files.copy', 'drive.copy_file', 'sheets.spreadsheets.sheets.copyTo'];
 
@@ -121,31 +111,53 @@ export function surveyParameters({ method, params }: Call): Survey {
   return together(FILE_PARAMETERS.map((name) => !!params[name] && inFileName(role, String(params[name]))));
 }
 
-/** Checks the body too, and turns its files' links into ids. */
-export function surveyCall(call: Call): Survey {
-  const tally = new Tally();
+/** Checks the body too, and turns its files' links into ids. Other callers are served meanwhile. */
+export async function surveyCall(call: Call): Promise<Survey> {
+  const [tally, pace] = [new Tally(), new Pace()];
   tally.add(surveyParameters(call));
 
-  /** Returns the value to send. */
-  function take(role: Role, value: unknown): unknown {
-    if (Array.isArray(value)) value.forEach((item, index) => (value[index] = take(role, item)));
-    if (typeof value !== 'string' || value === '') return value;
-    const part = inText(role, value);
-    if (part) tally.add(part);
-    return isFileRole(role) ? (fileIdOf(value) ?? value) : value;
+  /** `characters` is how much was read to find it. */
+  function add(part: Part, characters = 0): Waiting {
+    if (part instanceof Promise) return part.then((resolved) => tally.add(resolved));
+    if (part && part !== NOTHING) tally.add(part);
+    return pace.isDue(characters) ? pace.rest() : undefined;
   }
 
-  const { method, body } = call;
-  if (!method.request || !body) return tally.survey;
-  const visit: Visitor = (schema, object) => {
+  /** Resolves with the value to send. */
+  async function take(role: Role, value: unknown): Promise<unknown> {
+    const items: unknown[] = Array.isArray(value) ? value : [value];
+    for (const [index, item] of items.entries()) {
+      if (Array.isArray(item)) await take(role, item);
+      const isText = typeof item === 'string' && item !== '';
+      const waiting = isText ? add(inText(role, item), item.length) : add(false);
+      if (waiting) await waiting;
+      if (isText && isFileRole(role)) items[index] = fileIdOf(item) ?? item;
+    }
+    return Array.isArray(value) ? items : items[0];
+  }
+
+  async function inspect(schema: string, object: JsonObject): Promise<void> {
     const roles = rolesOf(schema, object);
     for (const name in roles) {
       const role = roles[name];
-      if (role && object[name]) object[name] = take(role, object[name]);
+      if (role && object[name]) object[name] = await take(role, object[name]);
     }
-    const part = INSPECTORS[schema]?.(object);
-    if (part) tally.add(part);
+    const inspector = INSPECTORS[schema];
+    // It may have read any amount.
+    if (inspector) await add(inspector(object), Infinity);
+  }
+
+  const visitor: Visitor = {
+    object: (schema, object) => (FIELD_ROLES[schema] || INSPECTORS[schema] ? inspect(schema, object) : undefined),
+    text: (text) => add(/[^\t\n\r -~]/.test(text) && check({ kind: 'invisible', text }), text.length),
   };
-  checkBody(method.request, body, visit, isTool(method) ? 'params' : 'body');
+  const { method, body } = call;
+  for (const name of SHORT_LISTS) {
+    const list = body?.[name];
+    if (Array.isArray(list) && list.length > MAX_RECIPIENTS) {
+      throw new Refusal('request_too_large', `${name} has over ${MAX_RECIPIENTS} items. Name fewer in each call.`);
+    }
+  }
+  if (method.request && body) await checkBody(method.request, body, visitor, pace, isTool(method) ? 'params' : 'body');
   return tally.survey;
 }
