@@ -143,6 +143,7 @@ describe('the CLI, with UPSTREAM=mcp and no MCP server of our own', () => {
   });
 
   test('the commands that only calls have can be lent, and give no token', async () => {
+    broker.google.control({ authorizedScopes: ['gmail.modify'] });
     const lent = (await person.cli.ok(['lend', '--only', 'gmail.label,contacts.directory', '--json'])).json;
     const client = new ExtraSuite({ server: broker.url, sessionToken: lent.session_token });
     const asked = { reason: 'A test' };
