@@ -122,7 +122,7 @@ async function assemble(
   const settings = { ...local.settings, GOOGLE_API_URL: local.settings.GOOGLE_API_URL ?? google.url };
   const identityOf = (spec: FunctionSpec): string =>
     `${identityId(spec)}@${settings.GOOGLE_CLOUD_PROJECT}.iam.gserviceaccount.com`;
-  google.control({ authorizedScopes: settings.DELEGATION_SCOPES });
+  google.control({ authorizedScopes: [...settings.DELEGATION_SCOPES, ...settings.CALL_SCOPES] });
   for (const spec of FUNCTIONS) google.world.permissions.set(identityOf(spec), permissionsOf(spec, settings));
 
   const hostOptions = { google, identityOf, onLine };

@@ -21,9 +21,12 @@ export function tableDelegationScopes(): string[] {
   return [...new Set(delegated.flatMap((spec) => spec.scopes.flat()))];
 }
 
-/** Likewise, for the commands that give no token. */
-export function tableCallScopes(): string[] {
-  return ALL_COMMANDS.map(commandSpec).flatMap((spec) => (spec.callsOnly ? spec.scopes.flat() : []));
+/** Likewise, for what gives no token: the commands that only calls have, and granted files. */
+export function tableCallScopes(fileAccess: 'shared' | 'granted' = 'shared'): string[] {
+  const specs = ALL_COMMANDS.map(commandSpec).filter(
+    (spec) => spec.callsOnly || (fileAccess === 'granted' && spec.kind === 'bearer_sa'),
+  );
+  return [...new Set(specs.flatMap((spec) => spec.scopes.flat()))];
 }
 
 const ALLOWS: Readonly<Record<string, string>> = {

@@ -49,6 +49,7 @@ const Values = v.object(
     ),
     CALL_SCOPES: v.optional(scopeNames),
     DAILY_REQUESTS: v.optional(wholeNumber(1, 1_000_000_000), '1000'),
+    FILE_ACCESS: v.optional(oneOf(['shared', 'granted']), 'shared'),
     TRUSTED_DOMAINS: v.optional(list(domainName('a whole domain such as example.com'))),
     MCP_CLIENTS: v.optional(mcpClients),
     MCP_CONNECTIONS_ONLY: v.optional(onOrOff, 'off'),
@@ -158,6 +159,14 @@ export function delegationIsOn(environment: Environment): boolean {
 export const sealsContent = ({ UPSTREAM }: { readonly UPSTREAM?: string }): boolean =>
   UPSTREAM?.toLowerCase() === 'mcp';
 
+/** With granted files and no tokens, nothing acts as an agent account, so none is made. */
+export function usesAgentAccounts({
+  FILE_ACCESS,
+  AGENT_ACCESS,
+}: Pick<Settings, 'FILE_ACCESS' | 'AGENT_ACCESS'>): boolean {
+  return FILE_ACCESS === 'shared' || AGENT_ACCESS.includes('tokens');
+}
+
 function crossFaults(given: Environment, needs: SettingsNeeds): string[] {
   const faults = needs.secrets
     .filter((name) => !given[name] && (name !== 'CONTENT_KEY' || sealsContent(given)))
@@ -165,6 +174,11 @@ function crossFaults(given: Environment, needs: SettingsNeeds): string[] {
   if (!given.SERVER_URL && !given.BASE_DOMAIN) faults.push('SERVER_URL or BASE_DOMAIN is required.');
   if (delegationIsOn(given) && !given.DELEGATION_SERVICE_ACCOUNT) {
     faults.push('DELEGATION_SERVICE_ACCOUNT is required while delegation is on.');
+  }
+  if (given.FILE_ACCESS?.toLowerCase() === 'granted') {
+    if (given.UPSTREAM?.toLowerCase() !== 'mcp') faults.push('FILE_ACCESS=granted needs UPSTREAM=mcp.');
+    if (!delegationIsOn(given))
+      faults.push('FILE_ACCESS=granted acts as each employee, so it needs DELEGATION_ENABLED=true.');
   }
   const limits = v.safeParse(rateLimits, given.RATE_LIMITS);
   for (const name of limits.success && limits.output !== 'off' ? limits.output.keys() : []) {
@@ -182,7 +196,7 @@ function withDefaults(parsed: Parsed): Settings {
     ADMIN_EMAILS: parsed.ADMIN_EMAILS ?? [],
     DELEGATION_ENABLED: parsed.DELEGATION_ENABLED ?? parsed.DELEGATION_SCOPES !== undefined,
     DELEGATION_SCOPES: parsed.DELEGATION_SCOPES ?? tableDelegationScopes(),
-    CALL_SCOPES: parsed.UPSTREAM === 'mcp' ? (parsed.CALL_SCOPES ?? tableCallScopes()) : [],
+    CALL_SCOPES: parsed.UPSTREAM === 'mcp' ? (parsed.CALL_SCOPES ?? tableCallScopes(parsed.FILE_ACCESS)) : [],
     AGENT_PROJECTS: parsed.AGENT_PROJECTS ?? [parsed.GOOGLE_CLOUD_PROJECT],
     LEGACY_PROTOCOLS: parsed.LEGACY_PROTOCOLS ?? [],
   };

@@ -39,3 +39,10 @@ export function scopesFor(settings: Delegation, type: AnyCommand): readonly stri
   const scopes = chooseScopes(settings, commandSpec(type));
   return scopes instanceof Refusal ? [] : scopes;
 }
+
+/** As whom a checked call is made. With granted files, what an agent account would do is done as the employee. */
+export function choicesForCall({ FILE_ACCESS }: Pick<Settings, 'FILE_ACCESS'>, choices: ScopeChoices): ScopeChoices {
+  return FILE_ACCESS === 'granted' && choices.kind === 'bearer_sa'
+    ? { kind: 'bearer_dwd', scopes: choices.scopes, callsOnly: true }
+    : choices;
+}
