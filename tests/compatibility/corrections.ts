@@ -15,6 +15,20 @@ const inQuery = (name, added) => (requests) =>
 export const CORRECTIONS = {
   '0.2.0': [
     {
+      why: "Calendar's quota is charged to each person, and not to the whole company",
+      steps: /^(?:calendar\.|list_events|create_event|google_read)/,
+      undo: (requests) =>
+        requests.map((request) => {
+          if (request.query.quotaUser === request.caller) delete request.query.quotaUser;
+          return request;
+        }),
+    },
+    {
+      why: "A file's look-up says when it last changed, so that an approval lapses if what it would copy changes",
+      steps: /./,
+      undo: inQuery('fields', /(?<=^name,mimeType,parents),modifiedTime$/),
+    },
+    {
       why: 'An append is anchored below the last row, so that Google does not start it at a later column',
       steps: /^write_cells as new rows$/,
       undo: (requests) =>
