@@ -17,12 +17,12 @@ import {
 } from './large-calls.ts';
 import { addSheet } from './reads.ts';
 import { inTurns, median, ratio, type Result } from './result.ts';
-import { cpuOf, type Measurement, type Rig, type Running, sessionsFor } from './rig.ts';
+import { cpuOf, type Measurement, type Rig, type Running } from './rig.ts';
 
 const AT_ONCE = 80;
 
 /** The status, once the whole answer has come. None of it is kept. */
-function post({ url }: Running, session: string, body: Buffer): Promise<number> {
+export function post({ url }: Running, session: string, body: Buffer): Promise<number> {
   return new Promise((resolve, reject) => {
     request(`${url}/api/call`, { method: 'POST', headers: { authorization: `Bearer ${session}` } }, (answer) => {
       finished(answer.resume()).then(() => resolve(answer.statusCode ?? 0), reject);
@@ -33,7 +33,7 @@ function post({ url }: Running, session: string, body: Buffer): Promise<number> 
 }
 
 /** The stand-in takes each large write whole and does nothing with it, so that its own work stays out of the figures. */
-function prepare(rig: Rig): string {
+export function prepare(rig: Rig): string {
   rig.stack.google.control({
     files: [{ ...LARGE_FILE, permissions: [{ type: 'user', role: 'reader', emailAddress: rig.account }] }],
     faults: [BATCH_UPDATE, DRAFT, UPLOAD].map(({ method }) => ({ method, mode: 'empty' })),
@@ -71,7 +71,9 @@ export const largeCallTime: Measurement = async (rig, size) => {
 };
 
 export const largeCallMemory: Measurement = async (rig, size) => {
-  const [sheet, sessions] = [prepare(rig), await sessionsFor(rig, AT_ONCE)];
+  // Each is another person's, since one person may not take all of the memory.
+  const people = Array.from({ length: AT_ONCE }, (_, index) => `person${index}@example.com`);
+  const [sheet, sessions] = [prepare(rig), await Promise.all(people.map((email) => rig.session(email)))];
   const results: Result[] = [];
   for (const call of [DOWNLOAD, UPLOAD, BATCH_UPDATE, DRAFT, TINY_OBJECTS]) {
     const [target, body] = [await rig.launch('call'), bodyOf(call, sheet)];

@@ -12,6 +12,7 @@ import { isMet, type Result } from './result.ts';
 import { type Measurement, withRig } from './rig.ts';
 import { latency, memory, roundTrips, throughput } from './token-path.ts';
 import { transfers } from './transfers.ts';
+import { waits } from './waits.ts';
 
 const MEASUREMENTS: Readonly<Record<string, Measurement>> = {
   trips: roundTrips,
@@ -27,6 +28,7 @@ const MEASUREMENTS: Readonly<Record<string, Measurement>> = {
   reads: documentsRead,
   bulk: bulkWork,
   checking: largeCallTime,
+  waits,
   crowds: largeCallMemory,
   audit: largeAuditPages,
 };

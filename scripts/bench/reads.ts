@@ -32,11 +32,11 @@ export const checkedRead: Read = async ({ url }, session) => {
   expectCells(await ask(`${url}/api/call`, 'POST', session, call));
 };
 
-export const mcpRead: Read = async ({ url }, session) => {
-  const [method, name] = ['tools/call', 'google_read'];
+export function useTool({ url }: Running, session: string, name: string, input: object): Promise<unknown> {
+  const method = 'tools/call';
   const params = {
     name,
-    arguments: { method: 'sheets.spreadsheets.values.get', params: { spreadsheetId: SHEET, range: RANGE }, reason },
+    arguments: { ...input, reason },
     _meta: {
       'io.modelcontextprotocol/protocolVersion': REVISION,
       'io.modelcontextprotocol/clientInfo': { name: 'bench', version: '1' },
@@ -44,7 +44,12 @@ export const mcpRead: Read = async ({ url }, session) => {
     },
   };
   const headers = { 'mcp-protocol-version': REVISION, 'mcp-method': method, 'mcp-name': name };
-  expectCells(await ask(`${url}/mcp`, 'POST', session, { jsonrpc: '2.0', id: 1, method, params }, headers));
+  return ask(`${url}/mcp`, 'POST', session, { jsonrpc: '2.0', id: 1, method, params }, headers);
+}
+
+export const mcpRead: Read = async (target, session) => {
+  const call = { method: 'sheets.spreadsheets.values.get', params: { spreadsheetId: SHEET, range: RANGE } };
+  expectCells(await useTool(target, session, 'google_read', call));
 };
 
 const readWithToken =

@@ -9,7 +9,7 @@ import type { Verdict } from '../../shared/broker/policy/judge.ts';
 import type { Policy } from '../../shared/settings/policy.ts';
 import { AGENT_ACCESS, faultList } from '../../shared/settings/settings.ts';
 import { isEmail } from '../../shared/protocol/values/address.ts';
-import { COMMAND_TYPES } from '../../shared/protocol/commands.ts';
+import { ALL_COMMANDS } from '../../shared/protocol/commands.ts';
 import { messageOf } from '../../shared/protocol/errors.ts';
 import { commandsMatching } from '../../shared/protocol/values/patterns.ts';
 import { plainText } from '../../shared/text/plain-text.ts';
@@ -17,7 +17,7 @@ import { shortScope, tableCallScopes, tableDelegationScopes } from '../../shared
 import { settingsWarnings } from '../settings/warnings.ts';
 import { policyWarnings } from '../../shared/broker/policy/policy-warnings.ts';
 
-const USAGE = `Usage: npm run policy -- FILE [--user EMAIL] [--command TYPE] [--group LIST] [--file LINK] [--scopes LIST] [--access LIST]
+const USAGE = `Usage: npm run policy -- FILE [--user EMAIL] [--command TYPE] [--group LIST] [--file LINK] [--scopes LIST] [--access LIST] [--upstream NAME]
 
 Checks a policy file, says what each rule means, and warns where a token can do what the policy keeps from an agent.
 
@@ -26,7 +26,8 @@ Checks a policy file, says what each rule means, and warns where a token can do 
   --group LIST     The groups that this user is in
   --file LINK      Show the calls as if they named this file
   --scopes LIST    Your DELEGATION_SCOPES, if you set it. Wider scopes overlap more
-  --access LIST    Your AGENT_ACCESS. Without it, tokens, calls and mcp`;
+  --access LIST    Your AGENT_ACCESS. Without it, tokens, calls and mcp
+  --upstream NAME  Your UPSTREAM. With mcp, Google's tools are shown beside the REST methods`;
 
 const words = (list = ''): string[] =>
   list
@@ -39,13 +40,18 @@ interface Whom {
   readonly command?: string;
   readonly group?: string;
   readonly file?: string;
+  readonly upstream?: string;
 }
 
-function explain(policy: Policy, { user, command: pattern = '*', group, file }: Whom, access: string[]): string[] {
+function explain(
+  policy: Policy,
+  { user, command: pattern = '*', group, file, upstream = 'rest' }: Whom,
+  access: string[],
+): string[] {
   if (!isEmail(user)) throw new Error(`--user must be an email address, not "${user}".`);
+  if (upstream !== 'rest' && upstream !== 'mcp') throw new Error(`--upstream must be rest or mcp, not "${upstream}".`);
   const commands = commandsMatching([pattern]);
-  if (commands.length === 0)
-    throw new Error(`"${pattern}" matches no command. There are: ${COMMAND_TYPES.join(', ')}.`);
+  if (commands.length === 0) throw new Error(`"${pattern}" matches no command. There are: ${ALL_COMMANDS.join(', ')}.`);
   const id = file && fileIdOf(file);
   if (file && !id) throw new Error(`--file must be a file's id or link, not "${file}".`);
   const named = policy.rules.flatMap((rule) => rule.groups ?? []);
@@ -60,13 +66,13 @@ function explain(policy: Policy, { user, command: pattern = '*', group, file }: 
     return `  ${name.padEnd(width)}  ${effect.padEnd(5)}  by ${rule ? `rule ${rule}` : byDefault}${what}${message ? `: ${plainText(message)}` : ''}`;
   };
   const differs = (one: Verdict, other?: Verdict): boolean => one.effect !== other?.effect || one.rule !== other.rule;
-  return meaningFor(policy, subject, id ? [id] : [])
+  return meaningFor(policy, { UPSTREAM: upstream, REST_METHODS: ['*'] }, subject, id ? [id] : [])
     .filter(({ command }) => commands.includes(command))
     .flatMap(({ command, token, calls, outsideCalls }) => {
-      if (access.every((way) => way === 'tokens')) return line(command, token);
+      if (access.every((way) => way === 'tokens')) return token ? line(command, token) : [];
       const which = ({ methods }: MethodVerdict, all: readonly Verdict[]): string =>
         all.length > 1 ? ` (${methods.join(', ')})` : '';
-      const isTokenApart = access.includes('tokens') && calls.some((call) => differs(call, token));
+      const isTokenApart = token && access.includes('tokens') && calls.some((call) => differs(call, token));
       return [
         ...(isTokenApart ? [line(command, token, ', for a token')] : []),
         ...calls.map((call) => line(command, call, `${isTokenApart ? ', for a call' : ''}${which(call, calls)}`)),
@@ -87,6 +93,7 @@ function run(): number {
       file: text,
       scopes: text,
       access: text,
+      upstream: text,
       help: { type: 'boolean', short: 'h' },
     },
     allowPositionals: true,
@@ -125,7 +132,16 @@ function run(): number {
       ...policy.rules.map((rule, index) => `  ${index + 1}. ${describeRule(rule)}`),
     ],
     warnings.map((warning) => `Warning: ${warning}`),
-    user ? [`For ${user}:`, ...explain(policy, { ...values, user }, access)] : [],
+    user
+      ? [
+          `For ${user}:`,
+          ...explain(
+            policy,
+            { upstream: process.env.UPSTREAM?.trim().toLowerCase() || undefined, ...values, user },
+            access,
+          ),
+        ]
+      : [],
   ];
   console.log(sections.flatMap((lines) => lines.join('\n') || []).join('\n\n'));
   return 0;

@@ -8,6 +8,7 @@ import fc from 'fast-check';
 import { ROOT } from '../../tests/support/needs.ts';
 import { holds } from '../../tests/support/property.ts';
 import { checkPolicy, readPolicyFile } from './policy-file.ts';
+import { meaningFor } from '../broker/policy/explain.ts';
 import { policyWarnings } from '../broker/policy/policy-warnings.ts';
 import { COMMANDS } from '../protocol/commands.ts';
 import { judge as judgeAct, tokenAction } from '../broker/policy/judge.ts';
@@ -142,4 +143,21 @@ test('the example policy, and each one in the docs, is valid', () => {
     const [, example] = /```jsonc?\n(.*?)```/s.exec(readFileSync(join(ROOT, 'docs', `${page}.md`), 'utf8'));
     assert.deepEqual(checkPolicy(example).faults, [], page);
   }
+});
+
+test("a rule for one of Google's tools decides, is explained, and can be walked around by a token", () => {
+  const { policy } = checkPolicy(
+    withRules(
+      { commands: ['gmail.label'], effect: 'deny' },
+      { via: 'call', methods: ['calendar.delete_event'], effect: 'deny' },
+    ),
+  );
+  const warnings = policyWarnings(policy, (type) => COMMANDS[type].scopes[0], ['tokens', 'mcp']).join('\n');
+  assert.doesNotMatch(warnings, /never decides/);
+  assert.match(warnings, /Rule 2 says deny to calls, but .* token for calendar\./);
+  const denied = (UPSTREAM) =>
+    meaningFor(policy, { UPSTREAM }, { email: 'ann@example.com' })
+      .filter(({ calls }) => calls.some(({ effect }) => effect === 'deny'))
+      .map(({ command }) => command);
+  assert.deepEqual([denied('rest'), denied('mcp')], [[], ['calendar.delete', 'gmail.label']]);
 });

@@ -51,7 +51,7 @@ describe("the organization's client secret", () => {
     for (const guess of [undefined, '', randomSecret(), sha256Hex(client_secret), short]) {
       refused(await exchange(flow, { client_secret: guess }), 401, 'invalid_client');
     }
-    assert.deepEqual(await broker.docs('sessions', { email: flow.email }), []);
+    assert.deepEqual(await broker.docs('session_tokens', { email: flow.email }), []);
   });
 
   test('with it a hosted client connects and refreshes, by either method and either secret', async () => {

@@ -253,3 +253,14 @@ test('metadata documents are advertised only if one could be fetched, so that a 
     assert.equal(json.client_id_metadata_document_supported, expected, clients);
   }
 });
+
+describe("connecting where calls go to Google's MCP servers", () => {
+  const broker = useBroker({ memory: true, settings: { UPSTREAM: 'mcp' } });
+
+  test('the boxes bring sorting mail and the directory, and say so', async () => {
+    const { page, email } = await signingIn(broker).connect({ boxes: ['gmail.write', 'contacts.read'] });
+    assert.match(page.text, /sort mail, but never send or delete it.*directory/s);
+    const [{ connection }] = await broker.docs('session_tokens', { email });
+    assert.ok(['gmail.label', 'contacts.directory'].every((command) => connection.commands.includes(command)));
+  });
+});

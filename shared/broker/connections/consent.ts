@@ -1,5 +1,5 @@
 // What a user can allow a client, and the code that records it.
-import { COMMAND_TYPES, commandSpec, type CommandType, familyOf } from '../../protocol/commands.ts';
+import { ALL_COMMANDS, type AnyCommand, commandSpec, familyOf } from '../../protocol/commands.ts';
 import { randomSecret, sha256Hex } from '../../protocol/values/secrets.ts';
 import { after, MINUTE } from '../../protocol/values/time.ts';
 import type { Settings } from '../../settings/settings.ts';
@@ -19,15 +19,15 @@ export interface Authorization {
 }
 
 /** The box on the consent page that allows a command: `sheet.read` or `sheet.write`. */
-const boxOf = (command: CommandType): string => `${familyOf(command)}.${commandSpec(command).access}`;
+const boxOf = (command: AnyCommand): string => `${familyOf(command)}.${commandSpec(command).access}`;
 
-const usableCommands = (settings: Settings): CommandType[] =>
-  COMMAND_TYPES.filter((command) => scopesFor(settings, command).length > 0);
+export const usableCommands = (settings: Settings): AnyCommand[] =>
+  ALL_COMMANDS.filter((command) => scopesFor(settings, command).length > 0);
 
 /** Leaves out what the delegation settings refuse. The policy is asked at each call. */
 export const boxesOnOffer = (settings: Settings): string[] => [...new Set(usableCommands(settings).map(boxOf))];
 
-export function commandsOfBoxes(settings: Settings, ticked: readonly string[]): CommandType[] {
+export function commandsOfBoxes(settings: Settings, ticked: readonly string[]): AnyCommand[] {
   return usableCommands(settings).filter(
     // gmail.reply may read any thread, which someone who allowed only drafts does not expect.
     (command) => ticked.includes(boxOf(command)) && (command !== 'gmail.reply' || ticked.includes('gmail.read')),
@@ -38,7 +38,7 @@ export async function issueConnectionCode(
   broker: RequestBroker,
   { email, epoch }: SignedIn,
   { client: { client_id, client_name }, redirectUri, challenge }: Authorization,
-  commands: CommandType[],
+  commands: AnyCommand[],
 ): Promise<string> {
   const code = randomSecret();
   await broker.store.commit([

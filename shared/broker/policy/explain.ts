@@ -1,7 +1,8 @@
 // The policy in words, for `npm run policy` and the console.
-import { COMMAND_TYPES, commandSpec, type CommandType } from '../../protocol/commands.ts';
-import { METHOD_IDS, OFFERED } from '../../protocol/methods/offered.ts';
+import { ALL_COMMANDS, type AnyCommand, commandSpec, isCommandType } from '../../protocol/commands.ts';
+import { CALL_IDS, offerOf } from '../../protocol/methods/offered-tools.ts';
 import type { Policy, Rule } from '../../settings/policy.ts';
+import { isReachable, type UpstreamSettings } from '../../settings/upstream.ts';
 import { type Action, judge, type Subject, tokenAction, type Verdict } from './judge.ts';
 
 const VERBS = { allow: 'Allow', ask: 'Ask the user about', deny: 'Deny' } as const;
@@ -21,9 +22,10 @@ export function describeRule({ effect, users, groups, commands, methods, access,
 }
 
 export interface Meaning {
-  readonly command: CommandType;
-  readonly token: Verdict;
-  /** The verdicts on its methods, each with those that get it. */
+  readonly command: AnyCommand;
+  /** Absent for a command that exists only at Google's MCP servers. */
+  readonly token?: Verdict;
+  /** The verdicts on those of its methods and tools that the settings reach, each with those that get it. */
   readonly calls: readonly MethodVerdict[];
   /** The same where a call reaches outside. Only a write can, and no RSVP. */
   readonly outsideCalls: readonly MethodVerdict[];
@@ -34,11 +36,16 @@ export interface MethodVerdict extends Verdict {
 }
 
 /** What a person gets for each command. `files` are those that the calls name: without any, no file's rule applies. */
-export function meaningFor(policy: Policy | undefined, subject: Subject, files: readonly string[] = []): Meaning[] {
-  function verdicts(command: CommandType, outside: boolean): MethodVerdict[] {
+export function meaningFor(
+  policy: Policy | undefined,
+  upstream: UpstreamSettings,
+  subject: Subject,
+  files: readonly string[] = [],
+): Meaning[] {
+  function verdicts(command: AnyCommand, outside: boolean): MethodVerdict[] {
     const grouped = new Map<string, MethodVerdict>();
-    for (const method of METHOD_IDS.filter((id) => OFFERED[id].commands.includes(command))) {
-      const { access, commands, depends } = OFFERED[method];
+    for (const method of CALL_IDS.filter((id) => isReachable(upstream, id) && offerOf(id).commands.includes(command))) {
+      const { access, commands, depends } = offerOf(method);
       const action: Action = {
         access,
         commands: depends ? [command] : commands,
@@ -50,9 +57,9 @@ export function meaningFor(policy: Policy | undefined, subject: Subject, files: 
     }
     return [...grouped.values()];
   }
-  return COMMAND_TYPES.map((command) => ({
+  return ALL_COMMANDS.filter((command) => isCommandType(command) || upstream.UPSTREAM === 'mcp').map((command) => ({
     command,
-    token: judge(policy, subject, tokenAction(command)),
+    token: isCommandType(command) ? judge(policy, subject, tokenAction(command)) : undefined,
     calls: verdicts(command, false),
     outsideCalls: commandSpec(command).access === 'write' && command !== 'calendar.rsvp' ? verdicts(command, true) : [],
   }));

@@ -1,13 +1,17 @@
 // What a valid policy may not do as its author expects.
 import { type Action, isStricter, judge, type Subject, tokenAction } from './judge.ts';
 import { COMMAND_TYPES, commandSpec, type CommandType } from '../../protocol/commands.ts';
-import { FILE_PARAMETERS, type MethodSpec, methodSpec } from '../../protocol/methods/methods.ts';
-import { METHOD_IDS } from '../../protocol/methods/offered.ts';
+import { type MethodSpec, methodSpec, namesFile } from '../../protocol/methods/methods.ts';
+import { CALL_IDS, type CallId, offerOf, twinsOf } from '../../protocol/methods/offered-tools.ts';
+import { isMethodId, METHOD_IDS } from '../../protocol/methods/offered.ts';
 import type { Policy } from '../../settings/policy.ts';
 
 export type ScopesOf = (type: CommandType) => readonly string[];
 
 const METHODS = METHOD_IDS.map(methodSpec);
+
+/** The REST methods by which a token could do what a call does. */
+const restFormsOf = (id: CallId): MethodSpec[] => (isMethodId(id) ? [id] : twinsOf(id)).map(methodSpec);
 
 /** Google lists read-only scopes for some changes, which use them only to embed other files. */
 function reaches(scopes: readonly string[], method: MethodSpec): boolean {
@@ -41,9 +45,10 @@ function subjectsOf({ rules }: Policy): [string, Subject][] {
 }
 
 /** One call for each way in which the rules tell calls of this method apart. */
-function callsOf({ rules }: Policy, { id, commands, access, parameters, request }: MethodSpec): Action[] {
+function callsOf({ rules }: Policy, id: CallId): Action[] {
+  const { commands, access } = offerOf(id);
   const namesFiles =
-    FILE_PARAMETERS.some((name) => name in parameters) || /^drive\.|Event$|Project/.test(request ?? '');
+    namesFile(id) || restFormsOf(id).some(({ request }) => /^drive\.|Event$|Project/.test(request ?? ''));
   const listed = namesFiles ? [...new Set(rules.flatMap((rule) => rule.files ?? []))] : [];
   const files = [[], ...listed.map((file) => [file])];
   const countsAs = [commands, ...commands.map((command) => [command])];
@@ -75,8 +80,9 @@ function waysAround(policy: Policy, subject: Subject, scopesOf: ScopesOf, withCa
   if (!withCalls) return byTokens;
 
   const around = new Map<string, Set<CommandType>>();
-  for (const method of METHODS) {
-    for (const action of callsOf(policy, method)) {
+  for (const id of CALL_IDS) {
+    const forms = restFormsOf(id);
+    for (const action of callsOf(policy, id)) {
       const { effect, rule } = judge(policy, subject, action);
       const isOutsideCheck = !rule && effect === 'ask' && policy.default !== 'ask';
       // A rule that also holds for tokens was covered above.
@@ -87,7 +93,7 @@ function waysAround(policy: Policy, subject: Subject, scopesOf: ScopesOf, withCa
       const what = isOutsideCheck
         ? 'A call that reaches outside needs approval'
         : `Rule ${rule} says ${effect} to calls`;
-      const ways = laxerThan(effect).filter((type) => reaches(scopesOf(type), method));
+      const ways = laxerThan(effect).filter((type) => forms.some((method) => reaches(scopesOf(type), method)));
       if (ways.length > 0) around.set(what, new Set([...(around.get(what) ?? []), ...ways]));
     }
   }
@@ -117,7 +123,7 @@ export function policyWarnings(
   const rulesDeciding = (actions: readonly Action[]): Set<number | undefined> =>
     new Set(subjects.flatMap(([, subject]) => actions.map((action) => judge(policy, subject, action).rule)));
   const forTokens = rulesDeciding(COMMAND_TYPES.map(tokenAction));
-  const forCalls = rulesDeciding(METHODS.flatMap((method) => callsOf(policy, method)));
+  const forCalls = rulesDeciding(CALL_IDS.flatMap((id) => callsOf(policy, id)));
   const remarks = policy.rules.flatMap(({ effect, via, methods, files, outside, commands }, index) => {
     const isAboutCalls = via === 'call' || methods || files || outside !== undefined;
     if (!forTokens.has(index + 1) && !forCalls.has(index + 1))

@@ -3,7 +3,12 @@ import * as v from 'valibot';
 import type { RequestBroker } from '../../broker/broker.ts';
 import type { FindClient } from '../../broker/connections/client-documents.ts';
 import type { Client } from '../../broker/connections/clients.ts';
-import { boxesOnOffer, commandsOfBoxes, issueConnectionCode } from '../../broker/connections/consent.ts';
+import {
+  boxesOnOffer,
+  commandsOfBoxes,
+  issueConnectionCode,
+  usableCommands,
+} from '../../broker/connections/consent.ts';
 import { oauthError } from '../../broker/connections/oauth-error.ts';
 import { lacksSecret, NEEDS_SECRET, OWN_CLIENT_ID } from '../../broker/connections/own-client.ts';
 import { countRequest } from '../../broker/callers/count-request.ts';
@@ -64,6 +69,7 @@ export async function authorize(broker: RequestBroker, request: HttpRequest, fin
     settings,
     email: user.email,
     boxes,
+    commands: usableCommands(settings),
     token: await formToken(broker, browser, user, 'consent', query.toString()),
     otherAccountUrl: `${signIn}&prompt=select_account`,
     nothingTicked: !!posted,

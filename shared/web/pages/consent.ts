@@ -1,6 +1,7 @@
 // Asks a user whether an MCP client may connect. Anyone can register any name, so the page leads with where access goes.
 import type { Client } from '../../broker/connections/clients.ts';
 import { OWN_CLIENT_ID } from '../../broker/connections/own-client.ts';
+import type { AnyCommand } from '../../protocol/commands.ts';
 import { isLoopbackAddress } from '../../settings/mcp-clients.ts';
 import type { Settings } from '../../settings/settings.ts';
 import { type Html, html } from '../../text/html.ts';
@@ -33,12 +34,20 @@ export const BOX_GROUPS: Readonly<Record<string, Readonly<Record<string, string>
   },
 };
 
+/** A box says more where it also brings one of these commands. */
+const WIDER_WORDS: Readonly<Record<string, readonly [AnyCommand, string] | undefined>> = {
+  'gmail.write': ['gmail.label', 'Write drafts and sort mail, but never send or delete it'],
+  'contacts.read': ['contacts.directory', "Read your contacts, and search your organization's directory"],
+};
+
 export interface Consent {
   readonly settings: Pick<Settings, 'LOGIN_NOTICE' | 'SESSION_TOKEN_EXPIRY_DAYS'>;
   readonly client: Client;
   readonly redirectUri: string;
   readonly email: string;
   readonly boxes: readonly string[];
+  /** All that the boxes can bring. */
+  readonly commands: readonly AnyCommand[];
   readonly token: string;
   readonly otherAccountUrl: string;
   /** The form came back with every box cleared. */
@@ -58,13 +67,17 @@ function sourceOfName({ client_id: id }: Client): string {
     : 'The app chose this name, and nobody has checked it.';
 }
 
-function boxGroups({ boxes, nothingTicked }: Consent): Html[] {
+function boxGroups({ boxes, commands, nothingTicked }: Consent): Html[] {
+  function wordsOf(box: string, usual: string): string {
+    const wider = WIDER_WORDS[box];
+    return wider && commands.includes(wider[0]) ? wider[1] : usual;
+  }
   return Object.entries(BOX_GROUPS).flatMap(([legend, words]) => {
     const labels = Object.entries(words)
       .filter(([box]) => boxes.includes(box))
       .map(
         ([box, text]) =>
-          html`<label><input type="checkbox" name="${box}" value="on"${!nothingTicked && html` checked`}> ${text}</label>`,
+          html`<label><input type="checkbox" name="${box}" value="on"${!nothingTicked && html` checked`}> ${wordsOf(box, text)}</label>`,
       );
     return labels.length > 0 ? html`<fieldset class="boxes"><legend>${legend}</legend>${labels}</fieldset>` : [];
   });

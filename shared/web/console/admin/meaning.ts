@@ -41,10 +41,10 @@ export async function meaningTable(viewer: Viewer, email: string, file?: string)
   const [user, groups] = await Promise.all([getUser(store, email), groupsOf(viewer.broker, email)]);
   const access = settings.AGENT_ACCESS;
   const columns: [string, (meaning: Meaning) => Html][] = [];
-  if (access.includes('tokens')) columns.push(['Token', ({ token }) => verdict(token)]);
+  if (access.includes('tokens')) columns.push(['Token', ({ token }) => html`${token && verdict(token)}`]);
   if (access.some((way) => way !== 'tokens'))
     columns.push(
-      ['Call', ({ calls }) => verdicts(calls)],
+      ['Call', ({ calls }) => (calls.length > 0 ? verdicts(calls) : badge('plain', 'Off in the settings'))],
       ['Call outside', ({ outsideCalls }) => verdicts(outsideCalls)],
     );
 
@@ -57,7 +57,12 @@ export async function meaningTable(viewer: Viewer, email: string, file?: string)
       ),
     ];
   };
-  const meanings = meaningFor(policy, { email, formerAddresses: user?.former_addresses, groups }, file ? [file] : []);
+  const meanings = meaningFor(
+    policy,
+    settings,
+    { email, formerAddresses: user?.former_addresses, groups },
+    file ? [file] : [],
+  );
   const tables = [...PRODUCTS].map(([family, product]) =>
     table(
       [product, ...columns.map(([name]) => name)],
