@@ -8,7 +8,17 @@ import { usingMcp } from '../support/mcp.ts';
 import { refused } from '../support/stack.ts';
 
 const works = (answer) => assert.equal(answer.status, 200, answer.text);
-const sharing = (file, params) => share(file, member(OUTSIDER), params);
+const SHARE = share('made', member(OUTSIDER));
+const inviting = (guest, summary = 'Call') => ({
+  method: 'calendar.events.insert',
+  params: { calendarId: 'primary' },
+  body: {
+    summary,
+    start: { date: '2030-01-07' },
+    end: { date: '2030-01-08' },
+    attendees: [{ email: `${guest}@example.org` }],
+  },
+});
 
 /** `writer` stores connections and calls' approvals, and `reader` then serves them. */
 export function callsAndConnectionsOpen(broker, writer, reader) {
@@ -34,11 +44,12 @@ export function callsAndConnectionsOpen(broker, writer, reader) {
     const body = { allowed_commands: ['sheet.*'], expires_in: 3600, files: ['budget'] };
     stored.lent = (await broker.call('POST', '/api/auth/session/lend', { session: user, body })).json;
     const answers = { waiting: undefined, approved: 'once', window: 'window', refused: 'refuse' };
-    broker.google.control({ files: Object.keys(answers).map((id) => ({ id, madeByBroker: true })) });
-    for (const [file, answer] of Object.entries(answers)) {
-      stored.pages[file] = await held(user, sharing(file));
-      if (answer) works(await stored.pages[file].answer(answer));
+    for (const [guest, answer] of Object.entries(answers)) {
+      stored.pages[guest] = await held(user, inviting(guest));
+      if (answer) works(await stored.pages[guest].answer(answer));
     }
+    broker.google.control({ files: [{ id: 'made', madeByBroker: true }] });
+    works(await (await held(user, SHARE)).answer('once'));
     await made(user, writeCells([[1]]));
     await browsing(broker).chooseZone(user, 'Asia/Tokyo');
     stored.sessions = await read('/api/admin/sessions');
@@ -66,9 +77,9 @@ export function callsAndConnectionsOpen(broker, writer, reader) {
       recipients,
       outside,
     });
-    assert.equal(stored.rows.length, 5);
+    assert.equal(stored.rows.length, 6);
     assert.deepEqual((await read('/api/admin/audit?method=*')).entries.map(facts), stored.rows.map(facts));
-    assert.equal((await read('/api/admin/audit?file=waiting&outside=true')).entries.length, 1);
+    assert.equal((await read('/api/admin/audit?file=made&outside=true')).entries.length, 1);
     assert.match((await browsing(broker).open(stored.user, '/account/activity')).text, /Time zone: Asia\/Tokyo/);
   });
 
@@ -116,15 +127,23 @@ export function callsAndConnectionsOpen(broker, writer, reader) {
 
   test("a call's approval keeps its link and its answer", async () => {
     const { user, pages } = stored;
-    const waiting = await held(user, sharing('waiting'));
+    const waiting = await held(user, inviting('waiting'));
     assert.equal(waiting.url.href, pages.waiting.url.href);
-    assert.ok(waiting.words.includes(OUTSIDER));
+    assert.ok(waiting.words.includes('waiting@example.org'));
     works(await pages.waiting.answer('once'));
-    for (const file of ['waiting', 'approved']) {
-      await made(user, sharing(file));
-      refused(await call(user, sharing(file)), 403, 'approval_required');
+    for (const guest of ['waiting', 'approved']) {
+      await made(user, inviting(guest));
+      refused(await call(user, inviting(guest)), 403, 'approval_required');
     }
-    await made(user, sharing('window', { emailMessage: 'Other words' }));
-    refused(await call(user, sharing('refused')), 403, 'access_denied', /refused/);
+    await made(user, inviting('window', 'Other words'));
+    refused(await call(user, inviting('refused')), 403, 'access_denied', /refused/);
   });
+
+  // Release 0.2 did not note what the file held when the user answered, and today's broker sends nothing that may differ.
+  if (reader === 'today') {
+    test('a share that the release had approved is asked about once more', async () => {
+      works(await (await held(stored.user, SHARE)).answer('once'));
+      await made(stored.user, SHARE);
+    });
+  }
 }
