@@ -75,6 +75,8 @@ describe('making files and slides, and commenting', () => {
       [{ kind: 'spreadsheet', content: 'a,b\n"c,d\ne,f' }, /a quote in row 2 is never closed/],
       [{ kind: 'presentation', content: 'Hello\n# Late' }, /must start with a heading/],
       [{ kind: 'presentation', content: '# A\n![x](https://example.org/x.png)' }, /cannot hold a picture/],
+      [{ kind: 'presentation', content: `# A\n${'*a '.repeat(600)}` }, /too many marks/],
+      [{ kind: 'presentation', content: `# A\n${'> '.repeat(6000)}` }, /more deeply than a slide can/],
       [{ kind: 'folder', content: 'x' }, /takes no content/],
       [{ kind: 'form' }, /must be one of document/],
       [{ kind: 'document', folder: link('document', 'notes') }, /folder is a link to a document/],

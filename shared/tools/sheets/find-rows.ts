@@ -49,7 +49,10 @@ export async function* runsOf(
     if (all || index < from.offset) continue;
     let sizes = SEARCH_WINDOWS;
     for (let first = Math.max(area.firstRow, index === from.offset ? from.item : 1); first <= area.lastRow;) {
-      if (windows++ === MOST_WINDOWS) return yield { next: { item: first, offset: index } };
+      if (windows++ === MOST_WINDOWS) {
+        yield { next: { item: first, offset: index } };
+        return;
+      }
       const { rows, last, goesOn } = await readWindow(sheets, area, first, formulas, sizes);
       yield { area, index, first, rows };
       if (!goesOn) break;

@@ -46,7 +46,10 @@ async function rowsIn(text: string, delimiter = separatorOf(text)): Promise<stri
   }
 }
 
-const isMarkdownTable = (text: string): boolean => /^.*\|.*\n[ |:]*-[-|: ]*\|[-|: ]*(?:\n|$)/.test(text.trimStart());
+function isMarkdownTable(text: string): boolean {
+  const [header = '', rule = ''] = text.trimStart().split('\n', 2);
+  return header.includes('|') && rule.includes('|') && rule.includes('-') && /^[-|: ]+$/.test(rule);
+}
 
 const markdownRows = (text: string): string[][] =>
   text

@@ -1,5 +1,6 @@
 // Markdown as slides: one for each heading.
 import type { MarkedToken, Token } from 'marked';
+import { quote } from '../../text/plain-text.ts';
 import { invalid } from '../tool.ts';
 
 export interface Run {
@@ -21,7 +22,12 @@ export interface Draft {
   table?: (readonly Run[])[][];
 }
 
-export const MOST_SLIDES = 100;
+const MOST_SLIDES = 100;
+
+// The parser's time grows much faster than a paragraph's length or depth, and other people's calls wait for it.
+const MOST_CHARACTERS = 50_000;
+const MOST_IN_PARAGRAPH = { characters: 2000, marks: 60 };
+const TOO_DEEP = /^(?:[ \t]*(?:>|[-+*] |\d+[.)] )){10}|^[ \t]{40}[-+*>\d]/m;
 
 const CODE = { fontFamily: 'Courier New' };
 const ENTITIES: Readonly<Record<string, string>> = { amp: '&', lt: '<', gt: '>', quot: '"', apos: "'", nbsp: '\u00a0' };
@@ -33,7 +39,7 @@ const isMarked = (token: Token): token is MarkedToken => typeof token.type === '
 const insertable = (text: string): string => text.replace(/\n/g, '\v').replace(/(?![\t\v])[\p{Cc}\ue000-\uf8ff]/gu, '');
 
 const decoded = (text: string): string =>
-  text.replace(/&(\w+);|&#(\d{1,6});/g, (whole, name = '', code?: string) =>
+  text.replace(/&(\w+);|&#(\d{1,6});/g, (whole, name: string = '', code?: string) =>
     code ? String.fromCodePoint(Number(code)) : Object.hasOwn(ENTITIES, name) ? (ENTITIES[name] ?? whole) : whole,
   );
 
@@ -95,10 +101,25 @@ function paragraphsOf(token: Token, list?: Paragraph['list']): Paragraph[] {
   }
 }
 
+async function tokensOf(markdown: string): Promise<Token[]> {
+  if (markdown.length > MOST_CHARACTERS)
+    throw invalid(`content is over ${MOST_CHARACTERS} characters. Add the slides in parts.`);
+  if (TOO_DEEP.test(markdown)) throw invalid('content nests lists or quotations more deeply than a slide can.');
+  const { Lexer } = await import('marked');
+  const lexer = new Lexer();
+  const inline = lexer.inline.bind(lexer);
+  lexer.inline = (source, tokens) => {
+    const marks = source.match(/\*+|(?<![a-z\d])_+|~+|[[`<]/gi)?.length ?? 0;
+    if (source.length <= MOST_IN_PARAGRAPH.characters && marks <= MOST_IN_PARAGRAPH.marks)
+      return inline(source, tokens);
+    throw invalid(`The paragraph ${quote(source)} is too long for a slide, or has too many marks. Split it.`);
+  };
+  return lexer.lex(markdown.replace(/^\ufeff/, ''));
+}
+
 export async function draftsOf(markdown: string): Promise<Draft[]> {
-  const { lexer } = await import('marked');
   const drafts: Draft[] = [];
-  for (const token of lexer(markdown.replace(/^\ufeff/, '')).filter(isMarked)) {
+  for (const token of (await tokensOf(markdown)).filter(isMarked)) {
     const draft = drafts.at(-1);
     if (token.type === 'heading') drafts.push({ title: runsOf(token.tokens), body: [] });
     else if (token.type === 'space' || token.type === 'hr') continue;
