@@ -179,9 +179,10 @@ describe("Google's MCP servers with no REST method", () => {
       dataOf(await person.use('find_person', { query: 'bob' })),
       'Bob Example <bob@example.com> (directory, contacts)',
     );
+    broker.google.control({ directory: { users: [{ id: '7', primaryEmail: 'dana@example.org' }] } });
     assert.match(
       await person.use('find_person', { query: 'dana' }),
-      /dana@example\.org> \(contacts, outside the organization\)/,
+      /dana@example\.org> \(directory, outside the organization\)/,
     );
     assert.match(await person.use('find_person', { query: 'zzz' }), /^Nobody was found/);
   });

@@ -1,4 +1,5 @@
 // A message as text for a model. What cannot be shown becomes a note in its place, and hides nothing else.
+import { setImmediate } from 'node:timers/promises';
 import { isRefusal, Refusal } from '../../protocol/errors.ts';
 import { SECOND } from '../../protocol/values/time.ts';
 import { withoutInvisible } from '../../text/invisible.ts';
@@ -71,6 +72,8 @@ function bodyText(agent: Agent, { id: messageId }: Mail, whole: Body, reason: st
   }
 
   async function textOf(body: Body): Promise<string> {
+    // Decoding takes a moment for each part and its headers, and a sender chooses how many there are.
+    await setImmediate();
     if (body.kind === 'leaf') return leafText(body);
     if (body.kind === 'forwarded') return asForwarded(`${shownHeaders(body.headers)}\n\n${await textOf(body.body)}`);
     if (body.kind === 'parts') {
