@@ -43,7 +43,7 @@ describe("the stand-in's Drive", () => {
     google.control({
       files: [
         { id: 'big', mimeType: 'video/mp4', size },
-        { id: 'long', size },
+        { id: 'long', mimeType: 'application/vnd.google-apps.presentation', size: 10 * 1024 * 1024 + 1 },
       ],
     });
     assert.ok((await content('big')).equals(Buffer.alloc(size, 'x')));
