@@ -5,6 +5,7 @@ import { messageOf } from '../../shared/protocol/errors.ts';
 import { findEmulator } from '../local/store/emulator.ts';
 import { clients, keyringClient } from './clients.ts';
 import { coldStart } from './cold-start.ts';
+import { documentGrowth } from './documents.ts';
 import { bulkWork, documentsRead } from './growth.ts';
 import { largeAuditPages, largeCallMemory, largeCallTime } from './large.ts';
 import { warmReads } from './reads.ts';
@@ -31,6 +32,7 @@ const MEASUREMENTS: Readonly<Record<string, Measurement>> = {
   waits,
   crowds: largeCallMemory,
   audit: largeAuditPages,
+  documents: documentGrowth,
 };
 
 const USAGE = `Usage: npm run bench -- [--json] [--quick] [--keyring] [--only NAME,…]

@@ -1,4 +1,5 @@
 import * as v from 'valibot';
+import { isObject } from '../../broker/calls/request/body.ts';
 import { Refusal } from '../../protocol/errors.ts';
 import type { Agent } from '../agent.ts';
 import { parseFile } from '../files/file-link.ts';
@@ -13,10 +14,30 @@ import { tabsNamed } from './sections.ts';
 import { Digests, digestsOf, namesSuggestion, outcomeOf } from './suggestions.ts';
 
 const MAX_EDITS = 100;
+const MAX_LINES = 2000;
 const MAX_CHARACTERS = 100_000;
-/** Reading a line of Markdown can take its length times its number of marks. */
+/** For each mark in a line, the parser may visit every other mark and every character. This many take about 0.1 s. */
 const MAX_EFFORT = 10_000_000;
 const MAX_SHOWN = 6000;
+
+const EDIT = {
+  old: text('Text as read_file gives it. It must occur once. Empty adds new at the end.', MAX_CHARACTERS),
+  new: text('Markdown. Each line is a paragraph.', MAX_CHARACTERS),
+  section: v.optional(text('A heading. Looks only under it, and adds at its end.')),
+};
+
+const OneEdit = v.pipe(
+  v.unknown(),
+  // Some models send null for what they leave out.
+  v.transform((given): unknown =>
+    isObject(given) ? { ...given, old: given.old ?? '', section: given.section ?? undefined } : given,
+  ),
+  v.check(
+    (given) => isObject(given) && 'new' in given && Object.keys(given).every((key) => Object.hasOwn(EDIT, key)),
+    'must have old and new, and may have section',
+  ),
+  v.strictObject(EDIT),
+);
 
 const Plan = v.object({
   ...Batch.entries,
@@ -27,9 +48,12 @@ const Plan = v.object({
 function checkSize(edits: readonly Edit[]): void {
   const size = edits.reduce((sum, edit) => sum + edit.old.length + edit.new.length, 0);
   if (size > MAX_CHARACTERS) throw invalid(`edits hold over ${MAX_CHARACTERS} characters. Send them in several calls.`);
-  const effort = edits
-    .flatMap((edit) => edit.new.split('\n'))
-    .reduce((sum, line) => sum + line.length * (line.match(/[*_~`[<]+/g)?.length ?? 0), 0);
+  const added = edits.flatMap((edit) => edit.new.match(/[^\n]+/g) ?? []);
+  if (added.length > MAX_LINES) throw invalid(`edits hold over ${MAX_LINES} lines. Send them in several calls.`);
+  const effort = added.reduce((sum, line) => {
+    const marks = line.match(/_{3,}|[*_~`[<\\!]| {20}/g)?.length ?? 0;
+    return sum + marks * (20 * marks + line.length);
+  }, 0);
   if (effort > MAX_EFFORT) throw invalid('A line of new is too long for its many marks. Split it into paragraphs.');
 }
 
@@ -62,20 +86,7 @@ export const editDocument = defineTool(
     takes: {
       file: text("The document's link, as the user pasted it, or its id."),
       edits: v.pipe(
-        v.array(
-          v.strictObject(
-            {
-              old: v.optional(
-                text('Text as read_file gives it. It must occur once. Empty adds new at the end.', MAX_CHARACTERS),
-                '',
-              ),
-              new: text('Markdown. Each line is a paragraph.', MAX_CHARACTERS),
-              section: v.optional(text('A heading. Looks only under it, and adds at its end.')),
-            },
-            'must have old and new, and may have section',
-          ),
-          'must be a list of edits, each with old and new',
-        ),
+        v.array(OneEdit, 'must be a list of edits, each with old and new'),
         v.check((edits) => edits.length > 0 && edits.length <= MAX_EDITS, `must hold 1 to ${MAX_EDITS} edits`),
       ),
       suggest: flag('Make suggestions, not edits.'),

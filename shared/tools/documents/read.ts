@@ -40,6 +40,7 @@ export async function readDocument(agent: Agent, reading: Reading): Promise<stri
   const page = fillPage(items.slice(from.item - 1), from);
   return lines(
     tabs.length < all.length && `This is one of ${all.length} tabs. To read them all, leave ?tab= out of the link.`,
+    !all[0]?.id && 'Google gave only the first tab. The document may have more.',
     reading.comments && threads.length === 0 && 'It has no comments.',
     ...LEGEND.map(([pattern, note]) => pattern.test(page.content) && note),
     showPage(page, from),

@@ -19,6 +19,7 @@ export function tabsNamed(tabs: readonly Tab[], id?: string): readonly Tab[] {
   if (!id || (id === 't.0' && tabs.length === 1)) return tabs;
   const found = tabs.filter((tab) => tab.id === id);
   if (found.length > 0) return found;
+  if (!tabs[0]?.id) throw invalid(`Google gave only this document's first tab, so ${quote(id)} cannot be reached.`);
   const known = listed(tabs.map((tab) => `${oneLine(tab.title, 80)} (${tab.id})`));
   throw invalid(
     `The link names the tab ${quote(id)}, which this document lacks. Put one of these after ?tab=.\n${known}`,

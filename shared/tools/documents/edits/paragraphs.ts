@@ -86,7 +86,7 @@ const stylesAt = ({ runs }: Paragraph, index: number): TextStyle[] =>
 /** An atom's place once the text has changed. Its style can be worked out only when its paragraph is known. */
 interface Pending {
   readonly start: number;
-  readonly end: number;
+  end: number;
   readonly style: (paragraph: Placed) => Styling;
 }
 
@@ -166,6 +166,8 @@ export function rewrite(old: readonly OldParagraph[], wanted: readonly NewParagr
     if (!suggests) shift -= end - start;
     else if (change.old.some(isNewline) && now.pending.length === 0) now.start = host.start + shift;
     if (change.old.some(({ paragraph }) => paragraph === host) && !succeeded.has(host)) now.isNew = false;
+    // Characters that share their marks are styled together.
+    let previous: Atom | undefined;
     for (const word of change.wanted) {
       for (const paragraph of [...(joins.get(host) ?? []), host]) now.from.add(paragraph);
       if (isNewline(word)) {
@@ -178,6 +180,12 @@ export function rewrite(old: readonly OldParagraph[], wanted: readonly NewParagr
         finish(word.paragraph, end + shift, host, end + shift);
       }
       for (const atom of word.atoms) {
+        const last = now.pending.at(-1);
+        if (last && previous?.marks === atom.marks && !atom.source && last.end === end + shift) {
+          last.end = end + (shift += atom.text.length);
+          continue;
+        }
+        previous = atom.source ? undefined : atom;
         const model = modelOf(atom) ?? neighbours[0] ?? {};
         const style: Pending['style'] = (one) => {
           const base = !one.isNew || atom.source ? model : needsNamedStyle(one) ? {} : fontOf(model);

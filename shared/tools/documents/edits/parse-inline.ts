@@ -106,6 +106,7 @@ export function parseInline(line: string, held: readonly Held[], isCode = false)
   }
 
   if (isCode) write(line, { code: 'code' });
+  else if (!/[*_~`[<\\&]/.test(line)) write(line, {});
   else {
     const source = line.replace(/(?<!\\)_{3,}/g, (blank) => BLANK.repeat(blank.length));
     const tokens = Lexer.lexInline(source, { gfm: true, tokenizer: new WithoutBareLinks() });

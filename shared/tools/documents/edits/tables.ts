@@ -58,7 +58,7 @@ const atomsIn = (paragraphs: readonly (OldParagraph | NewParagraph)[]): Atom[] =
   paragraphs.flatMap(({ atoms }) => [...atoms, { text: ' ', marks: {} }]);
 
 /** A column or a row: its old position, its new one, or both. */
-type Fate = readonly [number | undefined, number | undefined];
+type Fate = readonly [from: number | undefined, to: number | undefined, isSame?: boolean];
 
 interface Compared {
   readonly key: string;
@@ -72,6 +72,7 @@ function fatesOf(old: readonly Compared[], wanted: readonly Compared[]): Fate[] 
     pairUp(hunk, (one, other) => (hunk.isSame ? 0 : likeness(one.atoms)(other.atoms))).map(([one, other]): Fate => [
       one?.index,
       other?.index,
+      hunk.isSame,
     ]),
   );
 }
@@ -160,13 +161,14 @@ export function changeTable(table: Table, wanted: NewTable, cells: Cells): Step[
 
   let above = 0;
   const removed: Step[] = [];
-  const changes = rows.map(([from, to]): Step[] => {
+  const changes = rows.map(([from, to, isSame]): Step[] => {
     const [row, given] = [table.rows[from ?? -1], wanted.rows[to ?? -1]];
     if (!row) return addRow(above, given ?? []);
-    if (given) return changeRow(row, above++, given).reverse().flat();
+    const index = above++;
+    if (isSame && shared.length === columns.length) return [];
+    if (given) return changeRow(row, index, given).reverse().flat();
     checkUnmerged(row);
     checkRemovable(row.cells.flatMap(read).flatMap(({ atoms }) => atoms));
-    above++;
     return [];
   });
   for (const [index, [, to]] of rows.entries()) if (to === undefined) removed.unshift(at('deleteTableRow', index, 0));

@@ -8,7 +8,8 @@ export type Mark = (typeof MARKS)[number];
 /** A link's value is its address. Any other value is the HTML tag for that style. */
 export type Marks = Readonly<Partial<Record<Mark, string>>>;
 
-export const keyOfMarks = (marks: Marks): string => MARKS.map((mark) => marks[mark] ?? '').join(' ');
+export const keyOfMarks = (marks: Marks): string =>
+  MARKS.reduce((key, mark) => (marks[mark] ? `${key} ${marks[mark]}` : key), '');
 
 /** An address that ends neither a Markdown link nor a table's cell. */
 export const safeAddress = (address: string): string =>
