@@ -1,5 +1,6 @@
 // Large JSON bodies. An instance takes 80 requests at once and has memory for two or three of these.
 import type { IncomingMessage } from 'node:http';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { Refusal, unavailable } from '../../protocol/errors.ts';
 import { MAX_CALL_BYTES, MAX_CALL_NESTING } from '../../protocol/limits.ts';
 import { SECOND } from '../../protocol/values/time.ts';
@@ -23,6 +24,9 @@ const PER_ITEM = 12;
 
 /** Listing or sorting an object's names cannot be done in steps. Google's largest maps hold a few hundred. */
 const MAX_MEMBERS = 10_000;
+
+/** Long enough for a request that has been waiting to read the store and be answered. */
+const REST_MS = 20;
 
 export interface MemoryShare {
   /** Each throws a refusal if the instance cannot spare this much in all. */
@@ -76,20 +80,37 @@ export async function readContent(request: IncomingMessage, share: MemoryShare):
     tooLarge: `The request is over ${MAX_CALL_BYTES / MIB} MiB, which holds a file of about 9 MiB. Send less at a time.`,
     onSize: (bytes) => share.expect(bytes * PER_BYTE),
   });
+  // Parsing cannot be done in steps, so others get their turn before it and after it.
+  const rest = (): Promise<void> | undefined => (body.length > FREE ? sleep(REST_MS) : undefined);
   share.growTo(costOfParsing(body));
-  return decodeJson(body);
+  await rest();
+  const content = decodeJson(body);
+  await rest();
+  return content;
 }
 
 const [QUOTE, BACKSLASH, COLON, COMMA, OPEN_LIST, CLOSE_LIST, OPEN_OBJECT, CLOSE_OBJECT] = Buffer.from('"\\:,[]{}');
 
+/** `indexOf` is many times faster than a loop over a long text, and slower over a short one. */
+function endOfText(json: Buffer, start: number): number {
+  for (let at = start; ;) {
+    for (const stop = at + 32; at < stop; at += json[at] === BACKSLASH ? 2 : 1) if (json[at] === QUOTE) return at;
+    const quote = json.indexOf(QUOTE, at);
+    if (quote < 0) return json.length;
+    let escapes = 0;
+    while (quote - escapes > at && json[quote - escapes - 1] === BACKSLASH) escapes += 1;
+    if (escapes % 2 === 0) return quote;
+    at = quote + 1;
+  }
+}
+
 /** One pass over the bytes, before a parser can be made to build millions of objects. It also bounds the nesting. */
 export function costOfParsing(json: Buffer): number {
-  let [cost, depth, isInText] = [json.length * PER_BYTE, 0, false];
+  let [cost, depth] = [json.length * PER_BYTE, 0];
   const members = new Int32Array(MAX_CALL_NESTING + 2);
   for (let at = 0; at < json.length; at++) {
     const byte = json[at];
-    if (byte === QUOTE) isInText = !isInText;
-    else if (isInText) at += byte === BACKSLASH ? 1 : 0;
+    if (byte === QUOTE) at = endOfText(json, at + 1);
     else if (byte === COMMA) cost += PER_ITEM;
     else if (byte === COLON) {
       cost += PER_MEMBER;
