@@ -89,7 +89,8 @@ export async function readContent(request: IncomingMessage, share: MemoryShare):
   return content;
 }
 
-const [QUOTE, BACKSLASH, COLON, COMMA, OPEN_LIST, CLOSE_LIST, OPEN_OBJECT, CLOSE_OBJECT] = Buffer.from('"\\:,[]{}');
+const QUOTE = '"'.charCodeAt(0);
+const [BACKSLASH, COLON, COMMA, OPEN_LIST, CLOSE_LIST, OPEN_OBJECT, CLOSE_OBJECT] = Buffer.from('\\:,[]{}');
 
 /** `indexOf` is many times faster than a loop over a long text, and slower over a short one. */
 function endOfText(json: Buffer, start: number): number {

@@ -7,13 +7,16 @@ import { inMarkup } from './fetches.ts';
 import { countOf, isTooDense, withoutEntities } from './markup.ts';
 import { doubtAboutMime, isMarkupType } from './mime-doubts.ts';
 import { readMime } from './mime.ts';
-import { hidesText } from './upload.ts';
+import { Bytes, hidesText } from './upload.ts';
 
 /** The parser's memory and time grow with each line. The largest attachment in base64 has half as many. */
 const MAX_LINES = 250_000;
 
 /** Markup that a program may decode anew, and so find tags in that we cannot. */
-const OTHER_ENCODING = /[\0\x1b]|(?:charset|encoding)\s{0,9}=[^\n<>]{0,12}(?:utf-?7|utf-?32|ebcdic|ibm\d|cp0?37)/i;
+const OTHER_ENCODING = /(?:charset|encoding)\s{0,9}=[^\n<>]{0,12}(?:utf-?7|utf-?32|ebcdic|ibm\d|cp0?37)/i;
+
+/** The marks of UTF-16 and of ISO-2022. */
+const SHIFTS = ['\0', '\x1b'];
 
 export const Mail = v.object({
   addressees: v.pipe(v.array(v.string()), v.readonly()),
@@ -25,7 +28,7 @@ export const Mail = v.object({
       v.object({
         filename: v.nullish(v.string()),
         mimeType: v.string(),
-        content: v.custom<Uint8Array>(ArrayBuffer.isView),
+        content: Bytes,
       }),
     ),
     v.readonly(),
@@ -47,7 +50,8 @@ function withoutZeros(content: Uint8Array): string {
 function inHtml(html: string): Found {
   return together([
     inMarkup(html),
-    OTHER_ENCODING.test(html) && found('unchecked', 'A draft in an encoding that the broker does not read'),
+    (OTHER_ENCODING.test(html) || SHIFTS.some((mark) => html.includes(mark))) &&
+      found('unchecked', 'A draft in an encoding that the broker does not read'),
     { hasInvisible: hasInvisible(isTooDense(html) ? html : withoutEntities(html)) },
   ]);
 }

@@ -10,10 +10,12 @@ export const isGoogleType = (type: unknown): boolean => typeof type === 'string'
 
 const READABLE = /^text\/(?:plain|csv|markdown)(?: ?; ?charset="?(?:utf-8|us-ascii)"?)?$/i;
 
+export const Bytes = v.custom<Uint8Array>((value) => value instanceof Uint8Array);
+
 export const Upload = v.object({
   /** The type that the new file is to have, if the call names one. */
   type: v.unknown(),
-  media: v.optional(v.object({ contentType: v.string(), bytes: v.custom<Uint8Array>(ArrayBuffer.isView) })),
+  media: v.optional(v.object({ contentType: v.string(), bytes: Bytes })),
   /** Google's tools convert whatever they can, unless they are told not to. */
   convertsUnasked: v.optional(v.boolean()),
 });
