@@ -109,5 +109,9 @@ export function parseArguments(argv: readonly string[]): Parsed {
   const run = wantsHelp ? args.length > 0 && command.describe : command.run;
   if (!run) return { kind: 'help', commands: [command] };
   const given = options.filter((word) => word !== '--help' && word !== '-h');
-  return { kind: 'run', command: { ...command, run }, call: invocationOf(command, args, given, afterDashes) };
+  return {
+    kind: 'run',
+    command: wantsHelp ? { ...command, run } : command,
+    call: invocationOf(command, args, given, afterDashes),
+  };
 }

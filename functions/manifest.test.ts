@@ -6,7 +6,7 @@ import { isServed } from '../scripts/local/store/index-check.ts';
 import { functionFolder, inProject } from '../scripts/paths.ts';
 import { pathsOf } from '../shared/http/messages.ts';
 import { EXPIRING } from '../shared/store/housekeeping.ts';
-import { FUNCTIONS } from './manifest.ts';
+import { FUNCTIONS, isPart } from './manifest.ts';
 
 const names = (specs) => specs.map(({ name }) => name).sort();
 
@@ -36,7 +36,8 @@ test('only the functions that need a power or a secret have it', () => {
 
 test('a bundle holds only what its function uses', () => {
   for (const { name, powers } of FUNCTIONS) {
-    const bundle = readFileSync(`${functionFolder(name)}/index.js`, 'utf8');
+    const files = ['index.js', ...readdirSync(functionFolder(name)).filter(isPart)];
+    const bundle = files.map((file) => readFileSync(`${functionFolder(name)}/${file}`, 'utf8')).join('');
     assert.equal(bundle.includes('google.firestore.v1'), powers.includes('store'), name);
     assert.equal(
       bundle.includes('google.iam.credentials.v1'),
@@ -45,6 +46,20 @@ test('a bundle holds only what its function uses', () => {
     );
     assert.doesNotMatch(bundle, /createMemoryStore|startStandIn|ChannelCredentials/, name);
   }
+});
+
+test('a cold start loads no parser of files, and that of call no tool', () => {
+  const atStart = (name, file = 'index.js', seen = new Map()) => {
+    if (seen.has(file)) return seen;
+    seen.set(file, readFileSync(`${functionFolder(name)}/${file}`, 'utf8'));
+    // What `import()` names is required inside a promise.
+    for (const [, part] of seen.get(file).matchAll(/(?<!\()require\("\.\/(part-\w+\.js)"\)/g))
+      atStart(name, part, seen);
+    return seen;
+  };
+  const [call, mcp] = ['call', 'mcp'].map((name) => [...atStart(name).values()].join(''));
+  assert.deepEqual([call.includes('google.firestore.v1'), call.includes('Who is signed in')], [true, false]);
+  assert.deepEqual([mcp.includes('Who is signed in'), mcp.includes('PasswordException')], [true, false]);
 });
 
 test('every collection that expires has a TTL policy', () => {

@@ -45,6 +45,8 @@ export interface FunctionSpec extends Route {
   readonly secrets: readonly SecretName[];
   /** Deployed only when `DIRECTORY_CUSTOMER_ID` is set. */
   readonly directory?: true;
+  /** It holds the agents' tools, most of which no one request needs, so its bundle is split. */
+  readonly inParts?: true;
   /** For `scheduler`: when it runs, in cron's form. */
   readonly schedule?: string;
 }
@@ -59,7 +61,7 @@ export const FUNCTIONS: readonly FunctionSpec[] = [
   { name: 'oauth-callback', methods: ['GET'], path: '/api/auth/callback', caller: 'browser', perMinute: 20, powers: ['store', 'query', 'delete'], secrets: [...COOKIE, 'GOOGLE_CLIENT_SECRET'] },
   { name: 'session-exchange', methods: ['POST'], path: '/api/auth/session/exchange', caller: 'code', perMinute: 10, powers: ['store', 'query', 'delete', 'provision', 'suspend'], secrets: [] },
   { name: 'token', methods: ['POST'], path: '/api/auth/token', caller: 'session', perMinute: 60, powers: ['store', 'mint', 'sign'], secrets: [] },
-  { name: 'call', access: 'calls', methods: ['POST'], path: '/api/call', otherPaths: ['/api/tool', '/api/tools'], caller: 'session', perMinute: 120, carriesContent: true, answerSeconds: 55, powers: ['store', 'mint', 'sign'], secrets: SEAL },
+  { name: 'call', access: 'calls', methods: ['POST'], path: '/api/call', otherPaths: ['/api/tool', '/api/tools'], caller: 'session', perMinute: 120, carriesContent: true, inParts: true, answerSeconds: 55, powers: ['store', 'mint', 'sign'], secrets: SEAL },
   { name: 'sessions-list', methods: ['GET'], path: '/api/admin/sessions', caller: 'session', perMinute: 30, powers: ['store', 'query'], secrets: [] },
   { name: 'sessions-revoke-all', methods: ['POST'], path: '/api/admin/sessions/revoke-all', caller: 'session', perMinute: 10, powers: ['store', 'query'], secrets: [] },
   { name: 'sessions-revoke', methods: ['DELETE'], path: '/api/admin/sessions/*', caller: 'session', perMinute: 30, powers: ['store', 'query'], secrets: [] },
@@ -77,7 +79,7 @@ export const FUNCTIONS: readonly FunctionSpec[] = [
   { name: 'console', methods: ['GET', 'POST'], path: '/admin', otherPaths: ['/admin/**'], caller: 'browser', perMinute: 120, powers: ['store', 'query', 'suspend'], secrets: COOKIE },
   { name: 'cli-package', methods: ['GET'], path: '/extrasuite-auth.tgz', caller: 'anyone', powers: [], secrets: [] },
 
-  { name: 'mcp', access: 'mcp', methods: ['POST'], path: '/mcp', caller: 'session', perMinute: 120, carriesContent: true, answerSeconds: 55, powers: ['store', 'mint', 'sign'], secrets: SEAL },
+  { name: 'mcp', access: 'mcp', methods: ['POST'], path: '/mcp', caller: 'session', perMinute: 120, carriesContent: true, inParts: true, answerSeconds: 55, powers: ['store', 'mint', 'sign'], secrets: SEAL },
   { name: 'mcp-consent', access: 'mcp', methods: ['GET', 'POST'], path: '/oauth/authorize', caller: 'browser', perMinute: 20, powers: ['store'], secrets: COOKIE },
   { name: 'mcp-oauth', access: 'mcp', methods: ['GET', 'POST'], path: '/oauth/*', otherPaths: ['/.well-known/oauth-authorization-server', '/.well-known/oauth-protected-resource', '/.well-known/oauth-protected-resource/mcp'], caller: 'code', perMinute: 30, powers: ['store', 'query', 'provision', 'suspend'], secrets: [] },
 
@@ -139,7 +141,10 @@ export const THREADS: readonly ThreadSpec[] = [
   { folder: 'shared/broker/calls/content', file: 'checker.js', functions: ['call', 'mcp'] },
 ];
 
-/** What the build leaves in a function's folder. */
+/** A part of a split bundle is named by its hash. */
+export const isPart = (file: string): boolean => /^part-[A-Z\d]{8}\.js$/.test(file);
+
+/** What the build leaves in a function's folder, besides those parts. */
 export const builtFiles = ({ name }: FunctionSpec): string[] => [
   'index.js',
   'package.json',

@@ -1,11 +1,13 @@
 // One folder per function: its bundle, and a package that names the Functions Framework and nothing else.
+import { readdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { build, type Plugin } from 'esbuild';
+import { build, type BuildOptions, type Plugin, transform } from 'esbuild';
 import {
   entryPoint,
   functionNamed,
   FUNCTIONS,
   type FunctionSpec,
+  isPart,
   MEMORY_MIB,
   RATE_LIMITED,
 } from '../../functions/manifest.ts';
@@ -17,6 +19,9 @@ import { buildTarball } from './tarball.ts';
 import { buildThreads, threadsBeside } from './threads.ts';
 
 const SOURCES = ['functions', 'shared'];
+
+// Names stay, for stack traces and because Google's REST client tells protobuf types apart by them.
+const OUTPUT = { target: 'node20', minifyWhitespace: true, minifySyntax: true };
 
 function entrySource(spec: FunctionSpec): string {
   const { name, secrets, powers } = spec;
@@ -42,25 +47,59 @@ const entries: Plugin = {
   },
 };
 
-async function bundle(specs: readonly FunctionSpec[], define: Record<string, string> = {}): Promise<void> {
+const optionsFor = (
+  specs: readonly FunctionSpec[],
+  define: Record<string, string>,
+): BuildOptions & { write: false } => ({
+  absWorkingDir: ROOT,
+  entryPoints: specs.map(({ name }) => ({ in: `function:${name}`, out: `${name}/index` })),
+  outdir: inProject('dist', 'functions'),
+  bundle: true,
+  platform: 'node',
+  external: [FRAMEWORK],
+  define: { INSTANCE_MEMORY_BYTES: String(MEMORY_MIB * 2 ** 20), ...define },
+  ...OUTPUT,
+  // A bundle names its modules by their paths, which must not depend on where a linked node_modules really is.
+  preserveSymlinks: true,
+  plugins: [entries, threadsBeside, restOnly],
+  write: false,
+});
+
+async function writeInOne(specs: readonly FunctionSpec[], define: Record<string, string>): Promise<void> {
+  for (const { path, contents } of (await build(optionsFor(specs, define))).outputFiles) writeWhole(path, contents);
+}
+
+/**
+ * V8 parses all of a file as it loads, so what `import()` names goes in files of its own. esbuild splits only ES
+ * modules. Each is then made CommonJS, which Node starts sooner.
+ */
+async function writeInParts(spec: FunctionSpec, define: Record<string, string>): Promise<void> {
   const { outputFiles } = await build({
-    absWorkingDir: ROOT,
-    entryPoints: specs.map(({ name }) => ({ in: `function:${name}`, out: `${name}/index` })),
-    outdir: inProject('dist', 'functions'),
-    bundle: true,
-    platform: 'node',
-    target: 'node20',
-    external: [FRAMEWORK],
-    define: { INSTANCE_MEMORY_BYTES: String(MEMORY_MIB * 2 ** 20), ...define },
-    // Names stay, for stack traces and because Google's REST client tells protobuf types apart by them.
-    minifyWhitespace: true,
-    minifySyntax: true,
-    // A bundle names its modules by their paths, which must not depend on where a linked node_modules really is.
-    preserveSymlinks: true,
-    plugins: [entries, threadsBeside, restOnly],
-    write: false,
+    ...optionsFor([spec], define),
+    format: 'esm',
+    splitting: true,
+    chunkNames: `${spec.name}/part-[hash]`,
   });
-  for (const { path, contents } of outputFiles) writeWhole(path, contents);
+  for (const { path, text } of outputFiles) {
+    const { code } = await transform(text, { ...OUTPUT, format: 'cjs', supported: { 'dynamic-import': false } });
+    writeWhole(path, code);
+  }
+  const folder = functionFolder(spec.name);
+  for (const path of readdirSync(folder)
+    .filter(isPart)
+    .map((file) => join(folder, file))) {
+    if (!outputFiles.some((output) => output.path === path)) rmSync(path, { force: true });
+  }
+}
+
+async function bundle(specs: readonly FunctionSpec[], define: Record<string, string> = {}): Promise<void> {
+  await Promise.all([
+    writeInOne(
+      specs.filter(({ inParts }) => !inParts),
+      define,
+    ),
+    ...specs.filter(({ inParts }) => inParts).map((spec) => writeInParts(spec, define)),
+  ]);
   await buildThreads(specs);
   for (const { name } of specs) {
     for (const [file, content] of Object.entries(functionPackage(name))) {

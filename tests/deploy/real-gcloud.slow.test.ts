@@ -3,7 +3,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { after, before, describe, test } from 'node:test';
-import { enabledFunctions, entryPoint, identityId, THREADS } from '../../functions/manifest.ts';
+import { enabledFunctions, entryPoint, identityId, isPart, THREADS } from '../../functions/manifest.ts';
 import { needs, ROOT } from '../support/needs.ts';
 import { EASY_GOING } from './fake/cloud.ts';
 import { runCutOff } from './fake/cut-off.ts';
@@ -135,7 +135,7 @@ describe('a first deploy in a new organization, by the real gcloud on loopback',
     assert.ok(uploads.length >= 6);
     for (const { body } of uploads) {
       assert.deepEqual(
-        namesIn(body).filter((name) => !THREADS.some(({ file }) => file === name)),
+        namesIn(body).filter((name) => !isPart(name) && !THREADS.some(({ file }) => file === name)),
         ['index.js', 'package-lock.json', 'package.json', 'policy.json'],
       );
     }

@@ -4,7 +4,7 @@ import { cpSync, readdirSync, readFileSync, renameSync } from 'node:fs';
 import { delimiter, dirname, join } from 'node:path';
 import { after, before, describe, test } from 'node:test';
 import { promisify } from 'node:util';
-import { FUNCTIONS, THREADS } from '../../functions/manifest.ts';
+import { FUNCTIONS, isPart, THREADS } from '../../functions/manifest.ts';
 import { buildFunctions } from '../../scripts/build/functions.ts';
 import { pathsOf, servesPath } from '../../shared/http/messages.ts';
 import { end } from '../../scripts/local/children.ts';
@@ -61,7 +61,7 @@ describe("each function's upload", () => {
       const files = readdirSync(project.upload(name)).sort();
       const threads = THREADS.filter(({ functions }) => functions.includes(name)).map(({ file }) => file);
       assert.deepEqual(
-        files,
+        files.filter((file) => !isPart(file)),
         ['.gcloudignore', 'index.js', 'package-lock.json', 'package.json', 'policy.json', ...threads].sort(),
       );
       const content = files.map((file) => readFileSync(join(project.upload(name), file), 'utf8')).join('');

@@ -2,7 +2,7 @@
 import { createHash } from 'node:crypto';
 import { copyFileSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { builtFiles, type FunctionSpec, RUNTIME_ENVIRONMENT } from '../../../functions/manifest.ts';
+import { builtFiles, type FunctionSpec, isPart, RUNTIME_ENVIRONMENT } from '../../../functions/manifest.ts';
 import type { Environment } from '../../../shared/settings/settings.ts';
 import { plainJson } from '../../../shared/text/plain-text.ts';
 import type { Job } from '../job.ts';
@@ -18,7 +18,8 @@ export async function stageUploads(job: Job): Promise<void> {
     const folder = uploadFolder(job, spec);
     rmSync(folder, { recursive: true, force: true });
     mkdirSync(folder, { recursive: true });
-    for (const file of builtFiles(spec)) copyFileSync(join(built, spec.name, file), join(folder, file));
+    const parts = readdirSync(join(built, spec.name)).filter(isPart);
+    for (const file of [...builtFiles(spec), ...parts]) copyFileSync(join(built, spec.name, file), join(folder, file));
     // Without one of its own, gcloud applies default rules.
     writeFileSync(join(folder, '.gcloudignore'), '.gcloudignore\n');
     if (job.policy) writeFileSync(join(folder, POLICY_FILE), JSON.stringify(job.policy));
