@@ -21,6 +21,7 @@ const BROKER = [
   'people',
   'sessions',
   'approvals',
+  'grants',
   'callers',
   'audit',
   'policy',

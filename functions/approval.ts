@@ -14,7 +14,7 @@ export default endpoint(() => async (request, broker) => {
   const visitor = await identifyVisitor(broker, request);
   if (request.method === 'POST') {
     const { user, fields, content: nonce } = await readForm(broker, request, visitor, 'approval', v.string());
-    await answerApproval(broker, user, id, nonce, fields.get('answer') ?? '');
+    await answerApproval(broker, user, id, nonce, fields.get('answer') ?? '', fields.getAll('file'));
     return redirect(request.path, 303);
   }
 

@@ -6,6 +6,7 @@ import { createWorkspace } from '../shared/google/workspace.ts';
 import { auditDenial } from '../shared/http/denials.ts';
 import { endpoint } from '../shared/http/endpoint.ts';
 import { bearerToken } from '../shared/http/request/parameters.ts';
+import { ERRAND_PATHS } from '../shared/protocol/errands.ts';
 
 /** A file can be HTML, and this is the origin of the account pages. */
 const NEVER_RENDERED = {
@@ -19,6 +20,9 @@ export default endpoint(({ identity, settings, route }) => {
     createWorkspace(settings.GOOGLE_API_URL),
   );
   return async (request, broker) => {
+    if (request.path === ERRAND_PATHS.calls) {
+      return (await import('../shared/http/errand-route.ts')).answerErrand(request, broker, google);
+    }
     const caller = await authenticate(broker, bearerToken(request));
     if (request.path !== route.path) {
       // Loaded only now, so that a plain call's cold start does without the tools.

@@ -61,7 +61,7 @@ export const FUNCTIONS: readonly FunctionSpec[] = [
   { name: 'oauth-callback', methods: ['GET'], path: '/api/auth/callback', caller: 'browser', perMinute: 20, powers: ['store', 'query', 'delete'], secrets: [...COOKIE, 'GOOGLE_CLIENT_SECRET'] },
   { name: 'session-exchange', methods: ['POST'], path: '/api/auth/session/exchange', caller: 'code', perMinute: 10, powers: ['store', 'query', 'delete', 'provision', 'suspend'], secrets: [] },
   { name: 'token', methods: ['POST'], path: '/api/auth/token', caller: 'session', perMinute: 60, powers: ['store', 'mint', 'sign'], secrets: [] },
-  { name: 'call', access: 'calls', methods: ['POST'], path: '/api/call', otherPaths: ['/api/tool', '/api/tools'], caller: 'session', perMinute: 120, carriesContent: true, inParts: true, answerSeconds: 55, powers: ['store', 'mint', 'sign'], secrets: SEAL },
+  { name: 'call', access: 'calls', methods: ['POST'], path: '/api/call', otherPaths: ['/api/tool', '/api/errand', '/api/tools'], caller: 'session', perMinute: 120, carriesContent: true, inParts: true, answerSeconds: 55, powers: ['store', 'mint', 'sign'], secrets: SEAL },
   { name: 'sessions-list', methods: ['GET'], path: '/api/admin/sessions', caller: 'session', perMinute: 30, powers: ['store', 'query'], secrets: [] },
   { name: 'sessions-revoke-all', methods: ['POST'], path: '/api/admin/sessions/revoke-all', caller: 'session', perMinute: 10, powers: ['store', 'query'], secrets: [] },
   { name: 'sessions-revoke', methods: ['DELETE'], path: '/api/admin/sessions/*', caller: 'session', perMinute: 30, powers: ['store', 'query'], secrets: [] },
@@ -74,12 +74,12 @@ export const FUNCTIONS: readonly FunctionSpec[] = [
   { name: 'users-offboard', methods: ['POST'], path: '/api/admin/users/offboard', caller: 'session', perMinute: 30, powers: ['store', 'query', 'suspend'], secrets: [] },
   { name: 'users-reinstate', methods: ['POST'], path: '/api/admin/users/reinstate', caller: 'session', perMinute: 30, powers: ['store', 'query', 'suspend'], secrets: [] },
   { name: 'users-reset', methods: ['POST'], path: '/api/admin/users/reset', caller: 'session', perMinute: 30, powers: ['store', 'query', 'suspend'], secrets: [] },
-  { name: 'account', methods: ['GET', 'POST'], path: '/', otherPaths: ['/account/**'], caller: 'browser', perMinute: 60, powers: ['store', 'query'], secrets: COOKIE },
+  { name: 'account', methods: ['GET', 'POST'], path: '/', otherPaths: ['/account/**'], caller: 'browser', perMinute: 60, powers: ['store', 'query'], secrets: [...COOKIE, ...SEAL] },
   { name: 'approval', methods: ['GET', 'POST'], path: '/approvals/*', caller: 'browser', perMinute: 60, powers: ['store'], secrets: [...COOKIE, ...SEAL] },
   { name: 'console', methods: ['GET', 'POST'], path: '/admin', otherPaths: ['/admin/**'], caller: 'browser', perMinute: 120, powers: ['store', 'query', 'suspend'], secrets: COOKIE },
   { name: 'cli-package', methods: ['GET'], path: '/extrasuite-auth.tgz', caller: 'anyone', powers: [], secrets: [] },
 
-  { name: 'mcp', access: 'mcp', methods: ['POST'], path: '/mcp', caller: 'session', perMinute: 120, carriesContent: true, inParts: true, answerSeconds: 55, powers: ['store', 'mint', 'sign'], secrets: SEAL },
+  { name: 'mcp', access: 'mcp', methods: ['POST'], path: '/mcp', otherPaths: ['/mcp/errand'], caller: 'session', perMinute: 120, carriesContent: true, inParts: true, answerSeconds: 55, powers: ['store', 'mint', 'sign'], secrets: SEAL },
   { name: 'mcp-consent', access: 'mcp', methods: ['GET', 'POST'], path: '/oauth/authorize', caller: 'browser', perMinute: 20, powers: ['store'], secrets: COOKIE },
   { name: 'mcp-oauth', access: 'mcp', methods: ['GET', 'POST'], path: '/oauth/*', otherPaths: ['/.well-known/oauth-authorization-server', '/.well-known/oauth-protected-resource', '/.well-known/oauth-protected-resource/mcp'], caller: 'code', perMinute: 30, powers: ['store', 'query', 'provision', 'suspend'], secrets: [] },
 

@@ -9,6 +9,7 @@ import { Agent } from '../shared/tools/agent.ts';
 import { answerMcp } from '../shared/mcp/server.ts';
 import { withHeaders } from '../shared/http/messages.ts';
 import { bearerToken } from '../shared/http/request/parameters.ts';
+import { ERRAND_PATHS } from '../shared/protocol/errands.ts';
 import { refusalReply } from '../shared/http/refusals.ts';
 import { report } from '../shared/broker/audit/report.ts';
 import { isRefusal, Refusal } from '../shared/protocol/errors.ts';
@@ -22,6 +23,9 @@ export default endpoint(({ identity, settings, route }) => {
   const challenge = `Bearer resource_metadata="${settings.SERVER_URL}/.well-known/oauth-protected-resource/mcp"`;
 
   return async (request, broker) => {
+    if (request.path === ERRAND_PATHS.mcp) {
+      return (await import('../shared/http/errand-route.ts')).answerErrand(request, broker, google);
+    }
     if ((request.header('origin') ?? ownOrigin) !== ownOrigin) {
       throw new Refusal('access_denied', 'A page on another site may not use this route. Connect from an MCP client.');
     }

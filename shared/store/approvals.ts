@@ -41,7 +41,7 @@ export const ApprovalFields = v.object({
   created_at: v.date(),
   expires_at: v.date(),
   // Release 0.1 wrote none of the rest.
-  kind: v.optional(v.picklist(['token', 'call', 'admin']), 'token'),
+  kind: v.optional(v.picklist(['token', 'call', 'admin', 'files']), 'token'),
   preview: v.nullish(Preview),
   /** A hash of what the broker itself found out and showed. If that changes, the user is asked again. */
   terms: v.optional(v.string(), ''),

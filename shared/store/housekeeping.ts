@@ -5,6 +5,7 @@ import { collection } from './collection.ts';
 import { connectionCodes, connectionTokens, refreshTokens, registeredClients } from './connections.ts';
 import { COUNTERS } from './counters.ts';
 import { dailyRequests } from './daily-requests.ts';
+import { fileRequests, tickets } from './file-grants.ts';
 import { googleQuestions, heldTools, lastWrites } from './held-calls.ts';
 import { lentSessions, sessions } from './sessions.ts';
 import { codes, states } from './sign-ins.ts';
@@ -18,6 +19,8 @@ export const EXPIRING: readonly string[] = [
   approvalWindows.name,
   lastRefusals.name,
   googleQuestions.name,
+  fileRequests.name,
+  tickets.name,
   heldTools.name,
   dailyRequests.name,
   lastWrites.name,

@@ -55,6 +55,10 @@ legend { padding: 0; margin-bottom: .15rem; font-size: .8125rem; color: var(--so
 #auth-code { white-space: normal; word-break: break-all; }
 .warning { background: var(--warn-back); color: var(--warn); border: 1px solid var(--warn-line); padding: .75rem 1rem; border-radius: .5rem; margin-bottom: 1rem; }
 .warning p { margin-bottom: .25rem; }
+.files { list-style: none; padding: 0; }
+.files li { padding: .6rem 0; border-bottom: 1px solid var(--line); overflow-wrap: anywhere; }
+.files small { display: block; }
+.files .warning { margin: .5rem 0 0; }
 .quoted { border-left: 3px solid var(--line); padding-left: 1rem; margin-bottom: 1rem; overflow-wrap: anywhere; }
 .quoted p { margin-bottom: .25rem; }
 pre { font: .8125rem/1.5 ui-monospace, SFMono-Regular, Menlo, Consolas, monospace; white-space: pre-wrap; margin: .2rem 0 0;

@@ -3,6 +3,7 @@ import * as v from 'valibot';
 import type { RequestBroker } from '../broker/broker.ts';
 import { type MadeCall, makeCall } from '../broker/calls/checked-call.ts';
 import { asServed, type Served } from '../broker/calls/dispatch.ts';
+import { askForFiles, type Asking, type Granted } from '../broker/calls/granted/ask-for-files.ts';
 import { HeldTool } from '../broker/calls/held-tool.ts';
 import type { Answers } from '../broker/calls/look-up.ts';
 import { isObject } from '../broker/calls/request/body.ts';
@@ -107,6 +108,12 @@ export class Agent {
       if (error instanceof Refusal && error.options.audited) this.#isCounted = true;
       return this.auditDenial(error);
     }
+  }
+
+  async askForFiles(asking: Asking): Promise<Granted[]> {
+    // It commits the count with its own row.
+    this.#isCounted = true;
+    return askForFiles(this.broker, this.google, this.caller, asking).catch(this.auditDenial);
   }
 
   async countIfNoCall(): Promise<void> {

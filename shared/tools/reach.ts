@@ -1,6 +1,7 @@
 // What a caller could get through, for what the tools list and try. It grants nothing: each call is still decided.
+import { cannotBeNarrowed } from '../broker/calls/granted/needs.ts';
 import { isCovered } from '../broker/access/decide.ts';
-import { chooseScopes } from '../broker/policy/choose-scopes.ts';
+import { choicesForCall, chooseScopes } from '../broker/policy/choose-scopes.ts';
 import { type Action, judge } from '../broker/policy/judge.ts';
 import { commandSpec, type AnyCommand } from '../protocol/commands.ts';
 import { Refusal } from '../protocol/errors.ts';
@@ -17,13 +18,18 @@ export function bestEffect({ broker, caller }: Agent, method: CallId, only?: Any
   const { access, commands, depends } = offerOf(method);
   const namesFile = takesFile(method);
   if (!isReachable(settings, method)) return 'deny';
+  if (settings.FILE_ACCESS === 'granted' && cannotBeNarrowed(method)) return 'deny';
   if (restriction?.files && !namesFile) return 'deny';
 
   const ruled = policy?.rules.flatMap((rule) => rule.files ?? []) ?? [];
   const fileChoices = namesFile ? (restriction?.files ?? ['', ...ruled]).map((file) => [file]) : [[]];
   const commandChoices = only ? [[only]] : depends ? commands.map((command) => [command]) : [commands];
   const effects = commandChoices
-    .filter((choice) => choice.some((command) => !(chooseScopes(settings, commandSpec(command)) instanceof Refusal)))
+    .filter((choice) =>
+      choice.some(
+        (command) => !(chooseScopes(settings, choicesForCall(settings, commandSpec(command))) instanceof Refusal),
+      ),
+    )
     .flatMap((choice) =>
       fileChoices.map((files): Action => ({
         commands: choice,

@@ -14,6 +14,8 @@ interface ToolFacts {
   readonly effect: 'reads' | 'adds' | 'changes';
   /** It is listed for a caller who may use one of these. Absent for a tool that calls nothing. */
   readonly methods?: readonly CallId[];
+  /** For a tool whose use no method decides. */
+  readonly isListed?: (agent: Agent) => boolean;
   /** The arguments that only Google's MCP servers can serve. With `UPSTREAM=rest` they are not listed. */
   readonly needsMcp?: readonly string[];
   /** What the list says with `UPSTREAM=rest`, where `description` would promise too much. */

@@ -4,6 +4,7 @@ import { FAULTS, type Refusal } from '../protocol/errors.ts';
 import type { Agent } from './agent.ts';
 import { CALENDAR_TOOLS } from './calendar/tools.ts';
 import { DOCUMENT_TOOLS } from './documents/tools.ts';
+import { askForFiles } from './files/ask-for-files.ts';
 import { ownFileStep } from './files/sharing.ts';
 import { FILE_TOOLS } from './files/tools.ts';
 import { MAIL_TOOLS } from './mail/tools.ts';
@@ -18,6 +19,7 @@ import { whoami } from './whoami.ts';
 const TOOLS: readonly Tool[] = [
   whoami,
   ...FILE_TOOLS,
+  askForFiles,
   ...DOCUMENT_TOOLS,
   ...MAIL_TOOLS,
   ...CALENDAR_TOOLS,
@@ -31,7 +33,9 @@ export const toolNamed = (wanted: string): Tool | undefined => TOOLS.find(({ nam
 
 /** Those that this caller could get through. */
 export const toolsOf = (agent: Agent): Tool[] =>
-  TOOLS.filter(({ methods }) => methods?.some((method) => mayTry(agent, method)) ?? true);
+  TOOLS.filter(
+    ({ methods, isListed }) => isListed?.(agent) ?? methods?.some((method) => mayTry(agent, method)) ?? true,
+  );
 
 export interface Outcome extends ToolResult {
   readonly refusal?: Refusal;

@@ -15,7 +15,8 @@ export const whoami = defineTool(
   {
     name: 'whoami',
     title: 'Who is signed in',
-    description:
+    description: 'Gives the user, how files are reached, and what this connection is allowed to do.',
+    restDescription:
       'Gives the user, the address that files must be shared with, and what this connection is allowed to do.',
     effect: 'reads',
     takes: { reason: UNUSED_REASON },
@@ -32,8 +33,12 @@ export const whoami = defineTool(
     }
     return lines(
       `User: ${caller.email}`,
-      `Share files with: ${await agentAccountOf(broker, caller)}`,
-      'You can read and edit only the files that are shared with that address. Mail, calendar, contacts, scripts, and creating or sharing a file act as the user.',
+      broker.settings.FILE_ACCESS === 'granted'
+        ? 'You act as the user, and reach only the files and folders that they have granted. Using any other file asks them for it, and so does ask_for_files.'
+        : lines(
+            `Share files with: ${await agentAccountOf(broker, caller)}`,
+            'You can read and edit only the files that are shared with that address. Mail, calendar, contacts, scripts, and creating or sharing a file act as the user.',
+          ),
       listed('Allowed', 'allow'),
       listed("Needs the user's approval", 'ask'),
       listed('Not allowed', 'deny'),

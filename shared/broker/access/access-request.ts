@@ -23,6 +23,8 @@ export interface AccessRequest {
   readonly record: Partial<RowFacts>;
   /** Refuses it whatever the policy says, and says why. */
   readonly obstacle?: Refusal;
+  /** It needs approval even where the policy would allow it. */
+  readonly mustAsk?: boolean;
   /** What the user is asked, if it comes to that. */
   question(): OwnQuestion | Promise<OwnQuestion>;
 }

@@ -73,7 +73,11 @@ export async function authorize(
     scopes: decision.effect === 'deny' ? (record.scopes ?? []) : scopes,
   });
   // Google is called only once this commit has succeeded: no row, no token and no call.
-  await broker.store.commit([...(clearance.alreadyAudited ? [] : [row]), ...requester.writes, ...writes]);
+  await broker.store.commit([
+    ...(clearance.alreadyAudited || refusal?.options.audited ? [] : [row]),
+    ...requester.writes,
+    ...writes,
+  ]);
   if (refusal) throw refusal.audited();
 
   const { undo, thaw } = clearance;
@@ -113,7 +117,7 @@ export async function requesterOf(broker: RequestBroker, caller: Caller): Promis
 }
 
 /** Last use has to outlast the audit rows. It is written once an hour at most, in the same commit. */
-function noteUse({ session }: Caller, account: string, now: Date): Write[] {
+function noteUse({ session }: Caller, account: string | undefined, now: Date): Write[] {
   if (session.last_used_at && after(session.last_used_at, 60 * MINUTE) > now) return [];
   return [
     sessions.update(session.id, { service_account_email: account, last_used_at: now }),

@@ -55,9 +55,15 @@ export function decide({ settings, policy }: RequestBroker, requester: Requester
   const wider = caller?.restriction && !isCall(request) && scopesBeyond(settings, caller.restriction, scopes);
   if (wider) return deny(denial(`This session was not lent ${wider}. Ask for a command by its name, or lend again.`));
 
-  if (effect === 'allow') return { effect, scopes };
-  if (caller) return { effect, scopes, caller };
+  if (effect === 'allow' && !request.mustAsk) return { effect, scopes };
+  if (caller) return { effect: 'ask', scopes, caller };
   return deny(denial('This request needs your approval, which this client is too old to ask for. Upgrade the client.'));
+}
+
+/** Whether the policy denies a call, whoever turns out to see what it writes. */
+export function isDeniedAnyway({ policy }: RequestBroker, requester: Requester, { actions }: AccessRequest): boolean {
+  const ifOutside = actions.map((action) => ({ ...action, call: action.call && { ...action.call, outside: true } }));
+  return [actions, ifOutside].every((all) => judgeAll(policy, requester, all).effect === 'deny');
 }
 
 export function callsOnly(cause: string): Refusal {

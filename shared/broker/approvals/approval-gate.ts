@@ -25,17 +25,20 @@ export interface Clearance {
 
 export const approvalId = ({ hash }: Caller, identity: Question['identity']): string => digestOf([hash, ...identity]);
 
+export const approvalUrl = ({ settings }: RequestBroker, id: string): string =>
+  `${settings.SERVER_URL}/approvals/${id}`;
+
 export const refusedBy = ({ email }: Caller): Refusal =>
   new Refusal('access_denied', `${email} refused this request. Do not repeat it.`);
 
 export function approvalRequired(
-  { settings }: RequestBroker,
+  broker: RequestBroker,
   { email }: Caller,
   id: string,
   type: string,
   because = '',
 ): Refusal {
-  const url = `${settings.SERVER_URL}/approvals/${id}`;
+  const url = approvalUrl(broker, id);
   return new Refusal(
     'approval_required',
     `${type} needs the approval of ${email}${because}. Ask them to open ${url} and then repeat the same request.`,

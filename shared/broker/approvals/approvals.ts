@@ -4,13 +4,16 @@ import { sha256Hex } from '../../protocol/values/secrets.ts';
 import { after, DAY } from '../../protocol/values/time.ts';
 import { type Approval, approvals, approvalWindows, lastRefusals, pendingApprovalsOf } from '../../store/approvals.ts';
 import { isActive, lentSessions, sessions } from '../../store/sessions.ts';
+import { fileRequests } from '../../store/file-grants.ts';
 import { googleQuestions, type StoredQuestion } from '../../store/held-calls.ts';
 import type { Doc, Page, Ref, Write } from '../../store/store.ts';
 import type { User } from '../../store/users.ts';
 import { auditEvent, hashPrefix } from '../audit/audit.ts';
 import type { RequestBroker } from '../broker.ts';
+import { personHash } from '../callers/person.ts';
 import { retryOnConflict } from '../retry.ts';
 import { APPROVAL_LIFETIME } from './approval-gate.ts';
+import { answerToRequest, type FileRequest, openRequest } from './file-request.ts';
 import { answerToGoogle } from './google-answers.ts';
 import { type Asked, openQuestion } from './google-question.ts';
 import { differingParts, windowId } from './question.ts';
@@ -34,12 +37,19 @@ export async function pendingApprovals(
     const pages = all.next ? await Promise.all(live.map((session_hash) => query({ session_hash }, 10))) : [all];
     return pages.flatMap(({ items }) => items);
   }
-  const collections = [approvals.name, ...(broker.settings.UPSTREAM === 'mcp' ? [googleQuestions.name] : [])];
+  const { UPSTREAM, FILE_ACCESS } = broker.settings;
+  const collections = [
+    approvals.name,
+    UPSTREAM === 'mcp' ? googleQuestions.name : [],
+    FILE_ACCESS === 'granted' ? fileRequests.name : [],
+  ].flat();
   const docs = await Promise.all(collections.map(pendingIn));
   return approvals.parseAll(docs.flat()).filter(({ session_hash }) => live.includes(session_hash));
 }
 
 export interface ApprovalView extends Approval {
+  /** Set if it is a request for files. */
+  readonly files?: { readonly stored: StoredQuestion; readonly request: FileRequest };
   /** Set if it is Google that asks. */
   readonly google?: { readonly stored: StoredQuestion; readonly asked: Asked };
   /** Set if the user lately refused a request of the same type, from any session. */
@@ -49,15 +59,28 @@ export interface ApprovalView extends Approval {
 const lastRefusalRef = ({ email, command_type: type }: Approval): Ref =>
   lastRefusals.ref(sha256Hex(`${email} ${type}`));
 
-/** One link can have the broker's question and Google's. The broker's comes first. */
+/** One link has every question about a call. It shows the one that waits, or else how the last was answered. */
 async function questionAt(broker: RequestBroker, id: string): Promise<ApprovalView | undefined> {
-  const [ownDoc, googleDoc] = await broker.store.read([approvals.ref(id), googleQuestions.ref(id)]);
-  const [own, stored] = [approvals.parse(ownDoc), googleQuestions.parse(googleDoc)];
-  const isLive = (one: Approval | undefined): boolean => !!one && one.expires_at > broker.now();
-  if (!stored || !isLive(stored) || (isLive(own) && ['pending', 'refused'].includes(own?.status ?? ''))) return own;
-  if (stored.status !== 'pending') return stored;
-  const asked = openQuestion(broker, stored);
-  return asked && { ...stored, preview: asked.preview, google: { stored, asked } };
+  const [ownDoc, googleDoc, filesDoc] = await broker.store.read(
+    [approvals, googleQuestions, fileRequests].map((kind) => kind.ref(id)),
+  );
+  const [own, google, files] = [
+    approvals.parse(ownDoc),
+    googleQuestions.parse(googleDoc),
+    fileRequests.parse(filesDoc),
+  ];
+  const live = [own, google, files].flatMap((one) => (one && one.expires_at > broker.now() ? one : []));
+  const latest = live.toReversed().sort((a, b) => b.created_at.getTime() - a.created_at.getTime());
+  const pending = latest.find(({ status }) => status === 'pending');
+  if (google && pending === google) {
+    const asked = openQuestion(broker, google);
+    return asked && { ...google, preview: asked.preview, google: { stored: google, asked } };
+  }
+  if (files && pending === files) {
+    const request = openRequest(broker, files);
+    return request && { ...files, files: { stored: files, request } };
+  }
+  return pending ?? latest.find(({ status }) => status === 'refused') ?? latest[0];
 }
 
 export async function viewApproval(broker: RequestBroker, user: User, id: string): Promise<ApprovalView> {
@@ -76,7 +99,7 @@ export async function viewApproval(broker: RequestBroker, user: User, id: string
     lastRefusalRef(approval),
   ]);
   const held = [sessions.parse(session), ...(parent ? [lentSessions.parse(lent)] : [])];
-  if (!held.every((one) => one && isActive(one, now))) {
+  if (hash !== personHash(user) && !held.every((one) => one && isActive(one, now))) {
     throw new Refusal('not_found', 'The session that made this request has ended, so there is nothing to approve.');
   }
   const refusal = lastRefusals.parse(refusalDoc);
@@ -99,6 +122,7 @@ export function answerApproval(
   id: string,
   nonce: string,
   given: string,
+  ticked: readonly string[] = [],
 ): Promise<void> {
   return retryOnConflict(broker, async () => {
     const approval = await viewApproval(broker, user, id);
@@ -117,6 +141,10 @@ export function answerApproval(
     if (approval.google) {
       const { isRefusal, write } = answerToGoogle(broker, approval.google.stored, approval.google.asked, given);
       return broker.store.commit([event(isRefusal), write]);
+    }
+    if (approval.files) {
+      const writes = await answerToRequest(broker, user, approval.files.stored, approval.files.request, given, ticked);
+      return broker.store.commit([event(given === 'refuse'), ...writes]);
     }
     const answer = ANSWERS.find((known) => known === given);
     if (!answer) throw new Refusal('invalid_request', `answer must be one of ${ANSWERS.join(', ')}.`);

@@ -25,6 +25,8 @@ const Asked = v.object({
   about: v.string(),
   /** Set where it is about a look-up: what the broker is asking for. */
   lookUp: v.optional(v.string()),
+  /** That look-up is of a file that is not granted, so the agent must not learn that Google asked. */
+  isForFiles: v.optional(v.boolean()),
   round: v.number(),
   /** The call, for the page. It goes when the question is answered. */
   preview: v.optional(Preview),

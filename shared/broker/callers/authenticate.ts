@@ -2,6 +2,7 @@ import { isRefusal, Refusal } from '../../protocol/errors.ts';
 import { randomSecret, sha256Hex } from '../../protocol/values/secrets.ts';
 import { isActive, type LentSession, lentSessions, type Session, sessions } from '../../store/sessions.ts';
 import { connectionTokens } from '../../store/connections.ts';
+import { usesAgentAccounts } from '../../settings/settings.ts';
 import type { Write } from '../../store/store.ts';
 import { getUser } from '../../store/users.ts';
 import type { RequestBroker } from '../broker.ts';
@@ -18,6 +19,8 @@ export interface Caller extends Subject {
   readonly session: Session;
   readonly lent?: LentSession;
   readonly restriction?: Restriction;
+  /** It is the person at the console, and no agent. */
+  readonly isPerson?: boolean;
   /** This request's rate count, still to be committed. */
   readonly count: readonly Write[];
   /** Counts a request, or a further call of one. It refuses if the session is over its limit. */
@@ -122,8 +125,12 @@ export function requireFullSession(caller: Caller): Caller {
 }
 
 /** A session of the reference server names no agent account. Its user does. */
-export async function agentAccountOf(broker: RequestBroker, { session }: Caller): Promise<string> {
-  if (session.service_account_email) return session.service_account_email;
+export async function agentAccountOf(
+  broker: RequestBroker,
+  { session, isPerson }: Caller,
+): Promise<string | undefined> {
+  if (session.service_account_email || isPerson || !usesAgentAccounts(broker.settings))
+    return session.service_account_email;
   const user = await getUser(broker.store, session.email);
   if (user?.status === 'active' && user.service_account_email) return user.service_account_email;
   throw await badSession(broker, 'This session has no agent account.', session.email);

@@ -8,6 +8,8 @@ import { retryOnConflict } from '../retry.ts';
 import { Dispatch, type Served } from './dispatch.ts';
 import { examine } from './examine.ts';
 import type { GoogleAccess } from './google-access.ts';
+import { GrantGate } from './granted/gate.ts';
+import { placeNewFile } from './granted/needs.ts';
 import { type Answers, LookUp } from './look-up.ts';
 import { parseCall } from './request/call-request.ts';
 import { standingOf } from './standing.ts';
@@ -33,8 +35,9 @@ export async function makeCall(
   given: unknown,
   { beforeWrite = false, lookedUp }: Sequence = {},
 ): Promise<MadeCall> {
+  const isGranted = broker.settings.FILE_ACCESS === 'granted';
   // Only what Google's description allows, and as it was parsed, goes any further.
-  const call = parseCall(given, caller.email);
+  const call = parseCall(given, caller.email, isGranted ? placeNewFile : undefined);
   const [requester, standing] = await Promise.all([requesterOf(broker, caller), standingOf(broker, caller, call)]);
   // A call that waits for its person sends nothing to Google, and has its row already.
   if (standing?.waiting) {
@@ -42,7 +45,8 @@ export async function makeCall(
     throw standing.waiting.audited();
   }
   const lookUp = new LookUp(broker, google, requester, standing, lookedUp);
-  const examination = await examine(broker, requester, call, lookUp, standing);
+  const gate = standing && isGranted ? new GrantGate(broker, google, caller, standing, lookUp, call.reason) : undefined;
+  const examination = await examine(broker, requester, call, { lookUp, standing, gate });
 
   // The audit row and the day's count are committed, and any approval or answer spent, before Google hears of the call.
   const dispatch = new Dispatch(broker, google, examination, standing, beforeWrite);

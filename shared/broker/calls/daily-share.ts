@@ -7,6 +7,7 @@ import { after, DAY } from '../../protocol/values/time.ts';
 import { countOf, type DailyRequests, dailyRequests } from '../../store/daily-requests.ts';
 import type { Doc, Ref, Write } from '../../store/store.ts';
 import type { RequestBroker } from '../broker.ts';
+import type { Caller } from '../callers/authenticate.ts';
 
 type Cost = Pick<ToolSpec, 'product' | 'weight'>;
 
@@ -28,10 +29,10 @@ export class DailyShare {
 
   constructor(
     private readonly broker: RequestBroker,
-    private readonly email: string,
+    private readonly caller: Pick<Caller, 'email' | 'isPerson'>,
   ) {
     this.#day = googleDay(broker.now());
-    this.refs = [dailyRequests.ref(`${this.#day}_${sha256Hex(email)}`), dailyRequests.ref(this.#day)];
+    this.refs = [dailyRequests.ref(`${this.#day}_${sha256Hex(caller.email)}`), dailyRequests.ref(this.#day)];
   }
 
   /** Takes what a read of `refs` gave. */
@@ -44,11 +45,12 @@ export class DailyShare {
     const share = this.broker.settings.DAILY_REQUESTS;
     const totals = this.#with(costs);
     const over = costs.find(({ product }) => countOf(this.#own, product) + (totals.get(product) ?? 0) > share);
-    if (!over) return undefined;
+    // What the person does at the console is counted, and never refused.
+    if (!over || this.caller.isPerson) return undefined;
     const { words, seconds } = untilNextGoogleDay(this.broker.now());
     return new Refusal(
       'rate_limited',
-      `The agents of ${this.email} have used their share of today's requests to ${over.product}, which is ${share}. Nothing was done. ${words}. An administrator can raise DAILY_REQUESTS.`,
+      `The agents of ${this.caller.email} have used their share of today's requests to ${over.product}, which is ${share}. Nothing was done. ${words}. An administrator can raise DAILY_REQUESTS.`,
       { retryAfter: seconds },
     );
   }
@@ -68,7 +70,7 @@ export class DailyShare {
     if (added.length === 0) return [];
     const [own, company] = this.refs;
     const fields = { day: this.#day, expires_at: after(this.broker.now(), 2 * DAY) };
-    const mine = { ...fields, email: this.email };
+    const mine = { ...fields, email: this.caller.email };
     const sums = Object.fromEntries(added.map(([product, more]) => [product, countOf(this.#own, product) + more]));
     const mayRace =
       coming.length === 0 || Math.max(...Object.values(sums)) + ROOM_TO_RACE < this.broker.settings.DAILY_REQUESTS;
@@ -108,7 +110,7 @@ export class DailyShare {
     this.committed();
     await this.broker.store
       .commit(writes)
-      .catch(() => this.broker.log('warning', 'requests_not_counted', { email: this.email }));
+      .catch(() => this.broker.log('warning', 'requests_not_counted', { email: this.caller.email }));
   }
 
   #with(costs: readonly Cost[]): Map<string, number> {

@@ -5,15 +5,19 @@ import { Refusal } from '../../protocol/errors.ts';
 import { type ToolSpec, toolSpec } from '../../protocol/methods/tool-spec.ts';
 import { SECOND, withinTime } from '../../protocol/values/time.ts';
 import type { Fields, Write } from '../../store/store.ts';
-import type { Requester } from '../access/access-request.ts';
+import { questionOf, type Requester } from '../access/access-request.ts';
 import type { Authorized, Companion } from '../access/authorize.ts';
 import type { Asked } from '../approvals/google-question.ts';
 import type { RequestBroker } from '../broker.ts';
 import type { Examination } from './examine.ts';
 import type { GoogleAccess, TokenKey } from './google-access.ts';
+import type { Climb } from './granted/coverage.ts';
+import { grantMade } from './granted/made.ts';
+import { searchGranted } from './granted/search.ts';
 import { changedBy, markChanged, untilThawed } from './passed-on.ts';
 import { peek } from './read-reply.ts';
 import { relay } from './relay.ts';
+import type { ToolSending } from './relay-tool.ts';
 import type { JsonObject } from './request/body.ts';
 import { costOf, isTool } from './request/call-request.ts';
 import type { Standing } from './standing.ts';
@@ -74,7 +78,10 @@ export class Dispatch implements Companion {
   }
 
   writesIfRefused(): Write[] {
-    this.notes = this.examination.request.obstacle?.fault === 'approval_required' ? { google_asked: true } : {};
+    const { obstacle } = this.examination.request;
+    // Of a file that is not granted, the row tells no more than the agent was told.
+    this.notes =
+      obstacle?.fault === 'approval_required' && this.standing?.asks.isShownToAgent ? { google_asked: true } : {};
     return this.standing?.share.writes() ?? [];
   }
 
@@ -87,15 +94,18 @@ export class Dispatch implements Companion {
     standing?.share.committed(this.#coming);
     const tokenKey = { requester, kind: request.scopeChoices.kind, scopes: authorized.scopes };
     const reply = (await untilThawed(broker, this.#changed)) ?? (await this.#relay(tokenKey));
-    const [served, made] =
-      reply instanceof Refusal || !makesSomething(examined.call) ? [reply] : await withWhatWasMade(reply);
+    const [served, json] =
+      reply instanceof Refusal || !makesSomething(examined.call) ? [reply] : await withItsJson(reply);
+    const made = madeIn(json);
     // Google may have acted by now, so nothing that is left may hold up its answer for long, or replace it.
     const rest = Promise.allSettled([
       authorized.thaw?.(),
       standing?.share.settle(),
+      served instanceof Refusal ? undefined : standing?.asks.finish(),
+      made && standing?.user && grantMade(broker, standing.user, examined.call, json, requester.caller?.hash),
       made && authorized.note({ ...this.notes, made }),
     ]);
-    await withinTime(rest, 2 * SECOND, () => new Error('late')).catch(() => {});
+    await withinTime(rest, 4 * SECOND, () => new Error('late')).catch(() => {});
     return served;
   }
 
@@ -112,19 +122,24 @@ export class Dispatch implements Companion {
     if (!standing) throw new Error(`${method.id} was let through without UPSTREAM=mcp.`);
 
     const sending = { tool: method, args: body, tokenKey, command: request.type, share: standing.share };
+    const search = (all: Climb, { args }: ToolSending): ReturnType<typeof searchGranted> =>
+      searchGranted(args, all, (narrowed) => standing.asks.sendPart(google, { ...sending, args: narrowed }));
+    const { climb } = this.examination;
     const ahead =
       this.#coming.length > 1 ? this.#unknownFiles.flatMap((id) => [lookUp.file(id), lookUp.members(id)]) : [];
     const [outcome] = await Promise.all([
-      standing.asks.send(google, sending, THE_CALL, this.#answer),
+      climb ? search(climb, sending) : standing.asks.send(google, sending, THE_CALL, this.#answer),
       Promise.allSettled(ahead),
     ]);
     if (outcome instanceof Refusal) return outcome;
     if (outcome.kind === 'question') {
       this.notes = { ...this.notes, google_asked: true };
-      return standing.asks.hold(outcome, request, tokenKey.scopes).catch((error: unknown) => {
-        if (error instanceof Refusal) return error;
-        throw error;
-      });
+      return questionOf(request, tokenKey.scopes)
+        .then((question) => standing.asks.hold(outcome, question))
+        .catch((error: unknown) => {
+          if (error instanceof Refusal) return error;
+          throw error;
+        });
     }
     if (method.id === 'calendar.get_event') lookUp.noteEvent(params, outcome.result);
     return { ...asServed(outcome), wasAsked: !!this.#answer };
@@ -140,8 +155,8 @@ function* asJson(result: JsonObject): Generator<Buffer> {
   yield Buffer.from(JSON.stringify(result));
 }
 
-async function withWhatWasMade(reply: Served): Promise<[Served, string | undefined]> {
-  if (reply.parsed) return [reply, madeIn(reply.parsed.result)];
+async function withItsJson(reply: Served): Promise<[Served, unknown]> {
+  if (reply.parsed) return [reply, reply.parsed.result];
   const { body, json } = await peek(reply);
-  return [{ ...reply, body }, madeIn(json)];
+  return [{ ...reply, body }, json];
 }

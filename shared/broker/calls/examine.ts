@@ -3,11 +3,15 @@ import { type AnyCommand, commandSpec } from '../../protocol/commands.ts';
 import { Refusal } from '../../protocol/errors.ts';
 import { FILE_PARAMETERS } from '../../protocol/methods/methods.ts';
 import { toolSpec } from '../../protocol/methods/tool-spec.ts';
-import type { AccessRequest, Requester } from '../access/access-request.ts';
-import { commandRefusal, limitRefusal } from '../access/decide.ts';
+import { type AccessRequest, questionOf, type Requester } from '../access/access-request.ts';
+import { commandRefusal, isDeniedAnyway, limitRefusal } from '../access/decide.ts';
 import type { RequestBroker } from '../broker.ts';
+import { choicesForCall, type ScopeChoices } from '../policy/choose-scopes.ts';
 import { callQuestion, type Examined } from './call-question.ts';
 import { commandsOf, dependsOnFileType, narrowest, sharesWithOwnAgent } from './commands.ts';
+import type { Climb } from './granted/coverage.ts';
+import type { GrantGate } from './granted/gate.ts';
+import { cannotBeNarrowed, grantsNeeded, makesFile } from './granted/needs.ts';
 import { insideOf } from './inside.ts';
 import { isMissing, type LookUp } from './look-up.ts';
 import { findWaysOut, type WaysOut } from './outside.ts';
@@ -24,6 +28,16 @@ import { unreachable } from './unreachable.ts';
 export interface Examination {
   readonly request: AccessRequest;
   readonly examined: Examined;
+  /** For a search of granted files: all the person's grants. */
+  readonly climb?: Climb;
+}
+
+export interface Means {
+  readonly lookUp: LookUp;
+  /** With `UPSTREAM=mcp`. */
+  readonly standing?: Standing;
+  /** With `FILE_ACCESS=granted`. */
+  readonly gate?: GrantGate;
 }
 
 /** Each step costs more than the one before, so a call goes no further than the first that refuses it. */
@@ -31,8 +45,7 @@ export async function examine(
   broker: RequestBroker,
   requester: Requester,
   call: Call,
-  lookUp: LookUp,
-  standing: Standing | undefined,
+  { lookUp, standing, gate }: Means,
 ): Promise<Examination> {
   const { settings } = broker;
   const unread: Examined = {
@@ -49,6 +62,7 @@ export async function examine(
 
   const barred =
     unreachable(settings, call.method.id) ??
+    (gate && cannotBeNarrowed(call.method.id)) ??
     commandRefusal(settings, requester, as(unread).request) ??
     standing?.refused ??
     standing?.share.refusal([...costOf(call), ...expectedLookUps(unread)]);
@@ -57,7 +71,16 @@ export async function examine(
   const surveyed = { ...unread, survey: together([await surveyCall(call), await surveyContent(call, broker.reserve)]) };
   if (limitRefusal(settings, requester, as(surveyed).request)) return as(surveyed);
 
+  const wanted = gate ? grantsNeeded(call, surveyed.survey) : [];
+  // Nobody is asked for a file that the policy would then keep from the agent.
+  if (wanted.length > 0 && !dependsOnFileType(call) && isDeniedAnyway(broker, requester, as(surveyed).request))
+    return as(surveyed);
+
   try {
+    const climb = call.method.id === 'drive.search_files' ? await gate?.climb() : undefined;
+    const notGranted = (await gate?.refusal(wanted, climb)) ?? (await gate?.refusalOfTarget(call));
+    if (notGranted) return as(surveyed, notGranted);
+
     const [file, { event, invitesAnew, ...waysOut }] = await Promise.all([
       dependsOnFileType(call) ? lookUp.file(String(call.params.fileId)) : undefined,
       // Each look-up at an MCP server costs money, and a file's other members gain nothing by this share.
@@ -65,18 +88,16 @@ export async function examine(
         ? NO_WAYS_OUT
         : findWaysOut(call, surveyed.survey, surveyed),
     ]);
-    if (file instanceof Refusal) return as(surveyed, await withoutType(as(surveyed), file, requester, standing));
+    if (file instanceof Refusal)
+      return as(surveyed, await withoutType(as(surveyed), file, gate ? undefined : requester.account, standing));
     const groups = commandsOf(call, requester, file?.mimeType);
     if (groups.length === 0) {
       const commands = call.method.commands.join(' or ');
       return as(surveyed, denial(`${call.method.id} counts as ${commands}, and neither covers a file of this type.`));
     }
     const survey = together([surveyed.survey, waysOut]);
-    return as(
-      { ...surveyed, survey, event, invitesAnew, files: await lookUp.knownFiles(survey.files) },
-      undefined,
-      groups,
-    );
+    const examined = { ...surveyed, survey, event, invitesAnew, files: await lookUp.knownFiles(survey.files) };
+    return { ...as(examined, undefined, groups), climb };
   } catch (error) {
     if (!(error instanceof Refusal)) throw error;
     // Google has been asked, so the call gets its row.
@@ -100,15 +121,28 @@ function expectedLookUps({ call, survey }: Examined): ReturnType<typeof costOf> 
 async function withoutType(
   { request, examined }: Examination,
   cause: Refusal,
-  { account }: Requester,
+  account: string | undefined,
   standing: Standing | undefined,
 ): Promise<Refusal> {
   const question = examined.lookUp.questions.get(String(examined.call.params.fileId));
-  if (question && standing) return standing.asks.hold(question, request);
+  if (question && standing) return standing.asks.hold(question, await questionOf(request, []));
   if (cause.fault !== 'google_error') return cause;
-  if (!isMissing(cause) && standing) return cause;
+  if (!account || (!isMissing(cause) && standing)) return cause;
   const what = isMissing(cause) ? 'The broker cannot find the file' : 'Google would not say what type the file is';
   return denial(`${what}. Check its id, and ask the user to share it with ${account}.`);
+}
+
+function scopeChoicesOf(
+  { settings }: RequestBroker,
+  { call, survey }: Examined,
+  own: readonly AnyCommand[],
+): ScopeChoices {
+  // `drive.file` sees neither a granted source nor a granted folder.
+  const needsDrive = settings.FILE_ACCESS === 'granted' && makesFile(call) && survey.files.some((id) => id !== 'root');
+  return choicesForCall(
+    settings,
+    needsDrive ? { kind: 'bearer_sa', scopes: [['drive']] } : commandSpec(narrowest(call, own)),
+  );
 }
 
 function accessRequest(
@@ -136,7 +170,8 @@ function accessRequest(
     type,
     reason: call.reason,
     context: subjectOf(call),
-    scopeChoices: commandSpec(narrowest(call, own)),
+    scopeChoices: scopeChoicesOf(broker, examined, own),
+    mustAsk: broker.settings.FILE_ACCESS === 'granted' && survey.hidesFiles,
     actions: [...groups.map((commands) => ({ commands, access, call: facts })), ...sideEffects],
     record: {
       method,
@@ -147,7 +182,12 @@ function accessRequest(
       file_names: names?.some(Boolean) ? names : undefined,
     },
     question: async () => ({
-      ...(await callQuestion(examined, own, recipients, caller?.session.service_account_email)),
+      ...(await callQuestion(
+        examined,
+        own,
+        recipients,
+        broker.settings.FILE_ACCESS === 'shared' ? caller?.session.service_account_email : undefined,
+      )),
       passedOn: () => passedOn(broker, examined),
     }),
   };

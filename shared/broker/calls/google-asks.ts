@@ -2,14 +2,15 @@
 import { Refusal } from '../../protocol/errors.ts';
 import { googleQuestions, type StoredQuestion } from '../../store/held-calls.ts';
 import { Conflict, type Doc, type Ref, type Write } from '../../store/store.ts';
-import { type AccessRequest, questionOf } from '../access/access-request.ts';
 import { approvalRequired, refusedBy, waiting } from '../approvals/approval-gate.ts';
+import { filesRequired } from '../approvals/file-request.ts';
 import { type Asked, openQuestion, sealQuestion } from '../approvals/google-question.ts';
-import { digestOf } from '../approvals/question.ts';
+import { digestOf, type Question } from '../approvals/question.ts';
 import type { RequestBroker } from '../broker.ts';
 import type { Caller } from '../callers/authenticate.ts';
 import { retryOnConflict } from '../retry.ts';
 import type { GoogleAccess } from './google-access.ts';
+import { isObject } from './request/body.ts';
 import { type Asking, relayTool, type ToolOutcome, type ToolResult, type ToolSending } from './relay-tool.ts';
 
 /** Google's own samples stop here too. */
@@ -20,6 +21,7 @@ export interface NewQuestion extends Asking {
   readonly about: string;
   readonly round: number;
   readonly lookUp?: string;
+  readonly isForFiles?: boolean;
 }
 
 /** For one call of one session. */
@@ -54,7 +56,11 @@ export class GoogleAsks {
     return this.#stored?.status === 'pending' && !!this.#asked;
   }
 
-  waitingRefusal(method: string): Refusal {
+  /** This request put a question on the page, and the agent may know that. */
+  isShownToAgent = false;
+
+  waitingRefusal(method: string, isForFiles = this.#asked?.isForFiles): Refusal {
+    if (isForFiles) return filesRequired(this.broker, this.caller, this.id);
     return approvalRequired(this.broker, this.caller, this.id, method, ', because Google asks about it');
   }
 
@@ -67,8 +73,8 @@ export class GoogleAsks {
     return { asked, spending: googleQuestions.change(stored, { status: 'used', sealed }) };
   }
 
-  /** For a look-up, which comes before the audit row. Undefined if there is no answer, or a racing repeat took it. */
-  async spendOn(about: string): Promise<Asked | undefined> {
+  /** Undefined if there is no answer, or a racing repeat took it. */
+  async #spendOn(about: string): Promise<Asked | undefined> {
     const answer = this.answerAbout(about);
     try {
       if (answer) await this.broker.store.commit([answer.spending]);
@@ -109,23 +115,29 @@ export class GoogleAsks {
     );
   }
 
-  /** The result of a look-up that the person has allowed already. */
-  known(about: string): unknown {
-    return this.#known[about];
+  /** For a request that is only a part of the call, such as a look-up. Once allowed, its result serves the call's repeats. */
+  async sendPart(google: GoogleAccess, sending: ToolSending): Promise<ToolResult | NewQuestion | Refusal> {
+    const about = digestOf([sending.tool.id, sending.args, sending.tokenKey.kind]);
+    const known = this.#known[about];
+    if (isObject(known)) return { kind: 'result', result: known, bytes: 0 };
+    const answer = await this.#spendOn(about);
+    const outcome = await this.send(google, sending, about, answer);
+    if (answer && 'result' in outcome) {
+      this.#known[about] = outcome.result;
+      await this.#amend({}, { ...answer, choice: undefined });
+    }
+    return outcome;
   }
 
-  async remember(answer: Asked, result: unknown): Promise<void> {
-    this.#known[answer.about] = result;
-    await this.#amend({}, { ...answer, choice: undefined });
+  /** Call it once the call has been served, so that the next one like it looks again. */
+  async finish(): Promise<void> {
+    if (!this.#asked || Object.keys(this.#known).length === 0) return;
+    this.#known = {};
+    await this.#amend({}, { ...this.#asked, choice: undefined });
   }
 
   /** Puts a question on its page, and gives the refusal that has the link. */
-  async hold(
-    { question, state, about, round, lookUp }: NewQuestion,
-    request: AccessRequest,
-    scopes: readonly string[] = [],
-  ): Promise<Refusal> {
-    const call = await questionOf(request, scopes);
+  async hold({ question, state, about, round, lookUp, isForFiles }: NewQuestion, call: Question): Promise<Refusal> {
     const { broker, id } = this;
     const { preview, ...fields } = await waiting(broker, this.caller, call);
     const sealed = sealQuestion(broker, id, {
@@ -134,6 +146,7 @@ export class GoogleAsks {
       about,
       round,
       lookUp,
+      isForFiles,
       preview: preview ?? undefined,
       known: this.#known,
     });
@@ -151,7 +164,8 @@ export class GoogleAsks {
         await broker.store.commit([
           doc ? { op: 'update', ref: this.ref, fields: page, version: doc.version } : googleQuestions.create(id, page),
         ]);
-      return this.waitingRefusal(call.type);
+      this.isShownToAgent = !isForFiles;
+      return this.waitingRefusal(call.type, !!isForFiles);
     });
   }
 

@@ -11,9 +11,8 @@ import { toolSpec } from '../../protocol/methods/tool-spec.ts';
 import { scopeUrl } from '../../protocol/scopes.ts';
 import { SECOND } from '../../protocol/values/time.ts';
 import type { Requester } from '../access/access-request.ts';
-import { digestOf } from '../approvals/question.ts';
 import type { RequestBroker } from '../broker.ts';
-import { chooseScopes, type ScopeChoices } from '../policy/choose-scopes.ts';
+import { choicesForCall, chooseScopes, type ScopeChoices } from '../policy/choose-scopes.ts';
 import type { GoogleAccess, TokenKey } from './google-access.ts';
 import type { NewQuestion } from './google-asks.ts';
 import {
@@ -33,11 +32,10 @@ import { relay } from './relay.ts';
 import type { JsonObject } from './request/body.ts';
 import type { Standing } from './standing.ts';
 
+const BY_METADATA: ScopeChoices = { kind: 'bearer_sa', scopes: [['drive.metadata.readonly']] };
+
 /** The editors' scopes cannot see a file's members. The agent account can, or else the user, if the broker made it. */
-const FILE_READERS: readonly ScopeChoices[] = [
-  { kind: 'bearer_sa', scopes: [['drive.metadata.readonly']] },
-  { kind: 'bearer_dwd', scopes: [['drive.file']] },
-];
+const FILE_READERS: readonly ScopeChoices[] = [BY_METADATA, { kind: 'bearer_dwd', scopes: [['drive.file']] }];
 
 const MAX_MEMBER_PAGES = 50;
 const REST_TIME = 5 * SECOND;
@@ -116,6 +114,13 @@ export class LookUp {
     );
   }
 
+  /** Of the person's whole Drive, for a page that only they see. */
+  async search<T>(args: JsonObject, schema: v.GenericSchema<unknown, T>): Promise<T | Refusal> {
+    if (!this.standing) throw new Error('A search for files to grant needs UPSTREAM=mcp.');
+    const reader = choicesForCall(this.broker.settings, commandSpec('drive.search'));
+    return this.#byTool(this.standing, reader, 'drive.search_files', args, schema);
+  }
+
   /** Takes an event that the call itself has read. */
   noteEvent({ calendarId, eventId }: GoogleCall['params'], result: unknown): void {
     const event = v.safeParse(Event, result);
@@ -152,7 +157,8 @@ export class LookUp {
   /** The agent account's refusal is the one to report, since sharing the file mends it. */
   async #asAnyReader<T>(ask: (reader: ScopeChoices) => Promise<T | Refusal>): Promise<T | Refusal> {
     let first: Refusal | undefined;
-    for (const reader of FILE_READERS) {
+    const { settings } = this.broker;
+    for (const reader of settings.FILE_ACCESS === 'granted' ? [choicesForCall(settings, BY_METADATA)] : FILE_READERS) {
       const answer = await ask(reader);
       // Asking again as someone else would be a way around Google's question, or its block.
       if (!(answer instanceof Refusal) || answer.fault === 'approval_required') return answer;
@@ -197,23 +203,24 @@ export class LookUp {
     args: JsonObject,
     schema: v.GenericSchema<unknown, T>,
   ): Promise<T | Refusal> {
-    const about = digestOf([id, args, reader.kind]);
-    const known = v.safeParse(schema, asks.known(about));
-    if (known.success) return known.output;
     const tokenKey = await this.#tokenKey(reader);
     if (tokenKey instanceof Refusal) return tokenKey;
-
-    const answer = await asks.spendOn(about);
-    const sending = { tool: toolSpec(id), args, tokenKey, command: id, share, timeoutMs: TOOL_TIME };
-    const outcome = await asks.send(this.google, sending, about, answer);
+    const outcome = await asks.sendPart(this.google, {
+      tool: toolSpec(id),
+      args,
+      tokenKey,
+      command: id,
+      share,
+      timeoutMs: TOOL_TIME,
+    });
     // A used-up quota says nothing about the file either.
     if (outcome instanceof Refusal && outcome.fault === 'rate_limited') throw outcome;
     if (outcome instanceof Refusal) return outcome;
     if (outcome.kind === 'question') {
-      if (id === 'drive.get_file_metadata') this.questions.set(String(args.fileId), { ...outcome, lookUp: id });
+      if (id === 'drive.get_file_metadata' || id === 'drive.search_files')
+        this.questions.set(typeof args.fileId === 'string' ? args.fileId : '', { ...outcome, lookUp: id });
       return new Refusal('approval_required', `Google asks about ${id}.`);
     }
-    if (answer) await asks.remember(answer, outcome.result);
     const facts = v.safeParse(schema, outcome.result);
     return facts.success ? facts.output : senseless(id);
   }

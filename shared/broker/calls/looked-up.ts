@@ -5,6 +5,10 @@ const maybeText = v.optional(v.string());
 const text = v.optional(v.string(), '');
 
 export interface FileFacts {
+  /** Empty where it was not asked for, and so is `owner`. */
+  readonly id: string;
+  readonly owner: string;
+  readonly shortcutTo?: string;
   readonly name: string;
   readonly mimeType: string;
   readonly parents: readonly string[];
@@ -14,6 +18,8 @@ export interface FileFacts {
 export const REST_FILE_FIELDS = 'name,mimeType,parents,modifiedTime';
 
 export const RestFile: v.GenericSchema<unknown, FileFacts> = v.object({
+  id: text,
+  owner: text,
   name: text,
   mimeType: v.string(),
   parents: v.optional(v.array(v.string()), []),
@@ -21,8 +27,21 @@ export const RestFile: v.GenericSchema<unknown, FileFacts> = v.object({
 });
 
 export const ToolFile: v.GenericSchema<unknown, FileFacts> = v.pipe(
-  v.object({ title: text, mimeType: v.string(), parentId: maybeText, modifiedTime: text }),
-  v.transform(({ title, parentId, ...rest }) => ({ ...rest, name: title, parents: parentId ? [parentId] : [] })),
+  v.object({
+    id: text,
+    owner: text,
+    shortcutDetails: v.optional(v.object({ targetFileId: maybeText })),
+    title: text,
+    mimeType: v.string(),
+    parentId: maybeText,
+    modifiedTime: text,
+  }),
+  v.transform(({ title, parentId, shortcutDetails, ...rest }) => ({
+    ...rest,
+    shortcutTo: shortcutDetails?.targetFileId,
+    name: title,
+    parents: parentId ? [parentId] : [],
+  })),
 );
 
 export interface Member {

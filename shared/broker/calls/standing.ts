@@ -1,6 +1,10 @@
 // What a call to Google's MCP servers needs from the store, in one read: the day's share, and whether it waits already.
 import type { Refusal } from '../../protocol/errors.ts';
 import { approvals } from '../../store/approvals.ts';
+import { fileRequests } from '../../store/file-grants.ts';
+import type { StoredQuestion } from '../../store/held-calls.ts';
+import type { Doc } from '../../store/store.ts';
+import { parseUser, type User, userId, users } from '../../store/users.ts';
 import { approvalId, approvalRequired, refusedBy } from '../approvals/approval-gate.ts';
 import type { RequestBroker } from '../broker.ts';
 import type { Caller } from '../callers/authenticate.ts';
@@ -9,40 +13,66 @@ import { GoogleAsks } from './google-asks.ts';
 import { type Call, identityOf } from './request/call-request.ts';
 
 export interface Standing {
+  /** The last part of the link at which the person is asked about the call. */
+  readonly id: string;
   readonly share: DailyShare;
   readonly asks: GoogleAsks;
   /** The person has been asked about this very call, and has not answered. */
   readonly waiting?: Refusal;
   /** They said no. */
   readonly refused?: Refusal;
+  /** With granted files: whose grants count, and any request for files that this call has made. */
+  readonly user?: User;
+  readonly fileRequest?: StoredQuestion;
   /** For when a commit met another's. */
   reload(): Promise<void>;
 }
 
 /** Undefined with `UPSTREAM=rest`, which has no share and no questions. */
 export async function standingOf(broker: RequestBroker, caller: Caller, call: Call): Promise<Standing | undefined> {
-  if (broker.settings.UPSTREAM === 'rest') return undefined;
-  const id = approvalId(caller, await identityOf(call));
-  const [share, asks] = [new DailyShare(broker, caller.email), new GoogleAsks(broker, caller, id)];
-  async function read(): Promise<string | undefined> {
-    const [approvalDoc, question, ...counts] = await broker.store.read([approvals.ref(id), asks.ref, ...share.refs]);
+  return broker.settings.UPSTREAM === 'mcp'
+    ? standingFor(broker, caller, await identityOf(call), call.method.id)
+    : undefined;
+}
+
+export async function standingFor(
+  broker: RequestBroker,
+  caller: Caller,
+  identity: readonly unknown[],
+  type: string,
+): Promise<Standing> {
+  const id = approvalId(caller, identity);
+  const [share, asks] = [new DailyShare(broker, caller), new GoogleAsks(broker, caller, id)];
+  const forGrants =
+    broker.settings.FILE_ACCESS === 'granted' ? [users.ref(userId(caller.email)), fileRequests.ref(id)] : [];
+  async function read(): Promise<(Doc | undefined)[]> {
+    const [question, own, company, ...rest] = await broker.store.read([
+      asks.ref,
+      ...share.refs,
+      approvals.ref(id),
+      ...forGrants,
+    ]);
     asks.load(question);
-    share.load(counts);
-    const approval = approvals.parse(approvalDoc);
-    return approval && approval.expires_at > broker.now() ? approval.status : undefined;
+    share.load([own, company]);
+    return rest;
   }
-  const status = await read();
-  const method = call.method.id;
+  const [approvalDoc, userDoc, requestDoc] = await read();
+  const live = <T extends { expires_at: Date }>(doc: T | undefined): T | undefined =>
+    doc && doc.expires_at > broker.now() ? doc : undefined;
+  const status = live(approvals.parse(approvalDoc))?.status;
   return {
+    id,
     share,
     asks,
     waiting:
       status === 'pending'
-        ? approvalRequired(broker, caller, id, method)
+        ? approvalRequired(broker, caller, id, type)
         : asks.isWaiting
-          ? asks.waitingRefusal(method)
+          ? asks.waitingRefusal(type)
           : undefined,
     refused: status === 'refused' || asks.isRefused ? refusedBy(caller) : undefined,
+    user: parseUser(userDoc, caller.email),
+    fileRequest: live(fileRequests.parse(requestDoc)),
     reload: async () => void (await read()),
   };
 }

@@ -17,6 +17,7 @@ import {
 } from '../../store/users.ts';
 import { auditEvent, type EventType } from '../audit/audit.ts';
 import type { RequestBroker } from '../broker.ts';
+import { endGrants } from '../grants/grants.ts';
 import { retryOnConflict } from '../retry.ts';
 import { recordingFailure } from '../audit/record-failure.ts';
 import { revokeSessionsOf } from '../sessions/revocation.ts';
@@ -90,6 +91,7 @@ export const reset: Operation = async (broker, accounts, actor, user) => {
   const revoked = await shutOut(broker, accounts, actor, user, (current) =>
     current.status === 'offboarded' ? current.offboarded_by : RESET,
   );
+  await endGrants(broker, user);
   await changeUser(broker, actor, user, 'user.reset', (current) => {
     const { service_account_email: account, former_accounts: retired, offboarded_identities: barred } = current;
     if (current.status !== 'offboarded' || current.account_pending) throw changedMeanwhile(user.email);

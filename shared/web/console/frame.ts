@@ -9,8 +9,11 @@ import { here, linkTo, type Viewer } from './viewer.ts';
 
 type Place = readonly [path: string, name: string, icon: IconName];
 
+export const FILES_PATH = '/account/files';
+
 const OWN: readonly Place[] = [
   ['/', 'Overview', 'home'],
+  [FILES_PATH, 'Your files', 'file'],
   ['/account/activity', 'Your activity', 'pulse'],
 ];
 
@@ -51,8 +54,9 @@ function navigation({ broker, user, request: { path } }: Viewer): Html {
     const isCurrent = path === target || path.startsWith(`${target}/`);
     return html`<li><a href="${target}"${isCurrent && html` aria-current="page"`}>${icon(symbol)}${name}</a></li>`;
   };
+  const own = OWN.filter(([target]) => target !== FILES_PATH || broker.settings.FILE_ACCESS === 'granted');
   const administration = html`<p id="administration">Administration</p><ul aria-labelledby="administration">${ADMINISTRATION.map(item)}</ul>`;
-  return html`<nav aria-label="Console"><ul>${OWN.map(item)}</ul>${isAdmin(broker.settings, user.email) && administration}</nav>`;
+  return html`<nav aria-label="Console"><ul>${own.map(item)}</ul>${isAdmin(broker.settings, user.email) && administration}</nav>`;
 }
 
 function zoneLine({ request, preferences, time, token }: Viewer): Html {

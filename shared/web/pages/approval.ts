@@ -8,6 +8,7 @@ import { type Html, html } from '../../text/html.ts';
 import { message } from '../../text/page.ts';
 import { phraseOf } from '../console/activity/words.ts';
 import type { Reply } from '../../http/messages.ts';
+import { fileRequestForm, fileRequestTitle } from './file-request.ts';
 import { googleChoices, googleQuestion } from './google-question.ts';
 import { address, claimed, contextEntries, form, moment, pageReply } from './parts.ts';
 
@@ -36,6 +37,7 @@ const INVISIBLE = html`<p class="warning" role="alert"><strong>This request has 
 /** What is asked for, in a few words. */
 export function approvalTitle({ kind, command_type: type, command_context: context }: Approval): string {
   if (isCallId(type)) return phraseFor(type);
+  if (kind === 'files') return 'Let your agent use files';
   if (kind !== 'admin') return `Give your agent a token to ${phraseOf(type) ?? `use ${type}`}`;
   const act = context.before_sign_in ? 'Block' : (ADMIN_ACTS.get(type)?.[0] ?? type);
   return `${act} ${typeof context.email === 'string' ? context.email : ''}`;
@@ -60,14 +62,23 @@ export function approvalPage(approval: ApprovalView, token: string): Reply {
       ),
     );
   }
+  const action = `/approvals/${approval.id}`;
+  if (approval.files) {
+    const { request } = approval.files;
+    return pageReply(
+      message(fileRequestTitle(request), form(action, token, fileRequestForm(request, claims(approval)))),
+    );
+  }
   const asked = approval.google?.asked;
   const buttons = html`<div class="actions">
 <button class="primary" name="answer" value="once">Approve once</button>
 ${!!windowOf(approval) && html`<button name="answer" value="window">Approve for 15 minutes</button>`}
 <button name="answer" value="refuse">Refuse</button>
 </div>`;
-  const request = { token: tokenRequest, call: callRequest, admin: adminRequest }[approval.kind](approval);
-  const body = html`${earlierRefusal(approval)}${request}${asked && googleQuestion(asked)}${form(`/approvals/${approval.id}`, token, asked ? googleChoices(asked) : buttons)}`;
+  const request = { token: tokenRequest, call: callRequest, admin: adminRequest, files: claims }[approval.kind](
+    approval,
+  );
+  const body = html`${earlierRefusal(approval)}${request}${asked && googleQuestion(asked)}${form(action, token, asked ? googleChoices(asked) : buttons)}`;
   const invisibleWarning = approval.preview?.invisible || body.revealsInvisible ? INVISIBLE : undefined;
   return pageReply({ ...message(`${approvalTitle(approval)}?`, body), invisibleWarning });
 }
@@ -83,6 +94,9 @@ function earlierRefusal({ earlier }: ApprovalView): Html | undefined {
 
 const device = ({ device: name, ip, created_at }: Approval): Html =>
   entry('Asked from', html`${claimed(name)} (${ip}), on ${moment(created_at)}`);
+
+const claims = (approval: Approval): Html => html`<h2>What the agent claims</h2>
+<dl>${entry('Reason, in its own words, which nobody has checked', claimed(approval.reason))}${device(approval)}</dl>`;
 
 const details = (preview: Preview | null | undefined): Html[] =>
   (preview?.details ?? []).map(({ name, value }) => entry(name, claimed(value)));
@@ -135,8 +149,7 @@ ${recipients.length > 0 && entry('People', html`${recipients.map((party, index) 
 ${!!excerpt && entry(excerpt.endsWith('…') ? 'The start of the content' : 'Content', html`<pre>${excerpt.split('\n').map((line) => html`${claimed(line)}\n`)}</pre>`)}
 ${entry('Google’s method', html`<code>${approval.command_type}</code>, as ${approval.credential_type === 'bearer_sa' ? 'your agent' : 'you'}`)}</dl>
 ${notShown(omitted)}
-<h2>What the agent claims</h2>
-<dl>${entry('Reason, in its own words, which nobody has checked', claimed(approval.reason))}${device(approval)}</dl>
+${claims(approval)}
 ${!approval.google && html`<p class="soft">Approving once covers exactly this call. ${scope}</p>`}`;
 }
 

@@ -63,8 +63,13 @@ const CallBody = v.strictObject(
 );
 
 /** `email` is the user's, for Gmail's `userId`. */
-export function parseCall(given: unknown, email: string): Call {
-  const call = parseParts(given, email);
+export function parseCall(
+  given: unknown,
+  email: string,
+  adjust?: (call: Pick<Call, 'method' | 'body'>) => Call['body'],
+): Call {
+  const parts = parseParts(given, email);
+  const call = adjust ? { ...parts, body: adjust(parts) } : parts;
   const { body, media } = call;
   let digests: ReturnType<Call['digests']> | undefined;
   const upload = (): string[] | undefined =>

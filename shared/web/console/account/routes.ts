@@ -7,8 +7,9 @@ import { welcomePage } from '../../pages/sign-in.ts';
 import { noSuchPage } from '../../../http/refusal-page.ts';
 import { OWN_ACTIVITY } from '../activity/feed.ts';
 import { activityExport, activityPage } from '../activity/page.ts';
-import { TIME_ZONE_PATH } from '../frame.ts';
+import { FILES_PATH, TIME_ZONE_PATH } from '../frame.ts';
 import { signInFirst, type Viewer, viewerOf } from '../viewer.ts';
+import { changeFiles, filesPage } from './files.ts';
 import { overviewPage } from './overview.ts';
 import { saveTimeZone, timeZonePage } from './time-zone.ts';
 
@@ -17,6 +18,7 @@ const PAGES: ReadonlyMap<string, (viewer: Viewer) => Reply | Promise<Reply>> = n
     '/': overviewPage,
     [OWN_ACTIVITY]: (viewer: Viewer) => activityPage(viewer, viewer.user.email),
     [`${OWN_ACTIVITY}.csv`]: (viewer: Viewer) => activityExport(viewer, viewer.user.email),
+    [FILES_PATH]: (viewer: Viewer) => filesPage(viewer),
     [TIME_ZONE_PATH]: timeZonePage,
   }),
 );
@@ -25,6 +27,7 @@ export async function answerAccount(request: HttpRequest, broker: RequestBroker)
   const { method, path } = request;
   if (method === 'POST' && path === '/') return answerLeaving(broker, request, '/?done=revoke');
   if (method === 'POST' && path === TIME_ZONE_PATH) return saveTimeZone(broker, request);
+  if (method === 'POST' && path === FILES_PATH) return changeFiles(broker, request);
   const page = method === 'GET' && PAGES.get(path);
   if (!page) throw noSuchPage();
 
