@@ -54,7 +54,7 @@ export const CLI_COMMANDS: readonly CliCommand[] = [
   {
     name: 'tool',
     args: '[tool] [name=value…]',
-    summary: 'Do an everyday job, such as reading a file or drafting a reply, or list the tools',
+    summary: 'Do an everyday job, or list the tools; tool NAME --help shows its arguments',
     options: [
       REASON,
       ['-d, --data <arguments>', 'Arguments as a JSON object: text, @FILE, or @- for standard input'],
@@ -64,7 +64,6 @@ export const CLI_COMMANDS: readonly CliCommand[] = [
     examples: [
       'tool read_file file=LINK --reason "Summarize the launch plan"',
       'tool',
-      'tool write_cells --help',
       `tool write_cells file=LINK range=A1 values:='[["Travel",300]]' --reason "Add the travel costs"`,
       'tool draft_mail to=ann@example.com subject=Minutes body@=minutes.txt --reason "Draft the minutes"',
     ],
