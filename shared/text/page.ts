@@ -1,5 +1,6 @@
 // The frame of every page, the CLI's own included.
 import { createHash } from 'node:crypto';
+import { CHANGE_STYLE } from './change-style.ts';
 import { Html, html } from './html.ts';
 import { STYLE } from './page-style.ts';
 
@@ -53,7 +54,7 @@ export interface RenderedPage {
 const hashSource = (text: string): string => `'sha256-${createHash('sha256').update(text).digest('base64')}'`;
 
 export function renderPage({ title, body, invisibleWarning, frame, formTarget }: PageContent): RenderedPage {
-  const style = STYLE + (frame?.style ?? '');
+  const style = STYLE + (frame?.style ?? '') + (body.markup.includes('class="change"') ? CHANGE_STYLE : '');
   const script = Object.entries(SCRIPTS)
     .flatMap(([attribute, code]) => (body.markup.includes(`${attribute}="`) ? code : []))
     .join('');

@@ -1,0 +1,122 @@
+// A change in one sentence, with no full stop.
+import type { Change, PartOf } from '../../broker/changes/change.ts';
+import { cut } from '../../text/plain-text.ts';
+import { type Clock, startInWords } from './event-time.ts';
+import { counted } from './folding.ts';
+
+function short(text: string): string {
+  const line = text.replace(/\s+/g, ' ').trim();
+  return line.length > 60 ? `${cut(line, 60)}…` : line;
+}
+
+export const named = (name: string): string => `“${short(name)}”`;
+
+const some = ([first = '', ...rest]: readonly string[]): string =>
+  rest.length === 0
+    ? short(first)
+    : `${short(first)} and ${rest.length === 1 ? short(rest.join()) : `${rest.length} others`}`;
+
+const without = (list: readonly string[], others: readonly string[]): string[] => {
+  const known = new Set(others.map((one) => one.toLowerCase()));
+  return list.filter((one) => !known.has(one.toLowerCase()));
+};
+
+const ANSWERS = new Map(Object.entries({ accepted: 'Accept', declined: 'Decline', tentative: 'Answer “maybe” to' }));
+
+function eventTitle({ before, after }: PartOf<'event'>, clock: Clock, isOldUnknown = false): string {
+  const { title = '', start = '', repeats = [] } = (after ? (before ?? after) : before) ?? {};
+  const name = title ? named(title) : 'an event';
+  const at = start && `, ${repeats.length > 0 ? 'repeating from' : 'on'} ${startInWords(start, clock)}`;
+  if (!after) return `Cancel ${name}${at}`;
+  if (isOldUnknown) return 'Change an event';
+  if (!before)
+    return after.guests.length > 0
+      ? `Invite ${some(after.guests)} to ${name}${at}`
+      : `Add ${name} to the calendar${at}`;
+  const [invited, dropped] = [without(after.guests, before.guests), without(before.guests, after.guests)];
+  const differs = (['title', 'location', 'description', 'repeats', 'response'] as const).filter(
+    (field) => String(before[field]) !== String(after[field]),
+  );
+  const answer = differs.join() === 'response' && ANSWERS.get(after.response);
+  const isMoved = Date.parse(before.start) !== Date.parse(after.start);
+  const isResized = !isMoved && Date.parse(before.end) !== Date.parse(after.end);
+  if (answer && !isMoved && !isResized && invited.length + dropped.length === 0) return `${answer} ${name}${at}`;
+  if (differs.length > 0 || isResized || (dropped.length > 0 && (isMoved || invited.length > 0)))
+    return `Change ${name}${at}`;
+  if (isMoved)
+    return `Move ${name} to ${startInWords(after.start, clock)}${invited.length > 0 ? `, and invite ${some(invited)}` : ''}`;
+  if (invited.length > 0) return `Invite ${some(invited)} to ${name}${at}`;
+  return dropped.length > 0 ? `Remove ${some(dropped)} from ${name}${at}` : `Change ${name}${at}`;
+}
+
+function textTitle(passages: readonly PartOf<'text'>[], file: string): string {
+  const of = (mark: string): string[] =>
+    passages.flatMap(({ spans }) => spans.flatMap((span) => (span.mark === mark ? span.text : [])));
+  const [taken, put] = [of('removed'), of('added')];
+  const say = (texts: readonly string[]): string =>
+    texts.length === 1 && /^[^\n]{1,40}$/.test(texts.join('').trim())
+      ? named(texts.join(''))
+      : `${counted(texts.join('').length, 'character')} of text`;
+  if (passages.some(({ isSuggestion }) => isSuggestion))
+    return `Suggest ${counted(passages.length, 'edit')} to ${file}`;
+  if (put.length === 0) return `Remove ${say(taken)} from ${file}`;
+  return taken.length === 0 ? `Add ${say(put)} to ${file}` : `Replace ${say(taken)} with ${say(put)} in ${file}`;
+}
+
+function cellsTitle(parts: readonly PartOf<'cells'>[], file: string): string {
+  const cells = parts.flatMap((part) => part.cells);
+  const verb = cells.every((cell) => cell.new === '')
+    ? 'Clear'
+    : cells.every(({ old }) => old === '')
+      ? 'Fill'
+      : 'Change';
+  return `${verb} ${cells.length === 1 ? `cell ${cells[0]?.address}` : counted(cells.length, 'cell')} in ${file}`;
+}
+
+function labelsTitle({ threads, added, removed }: PartOf<'labels'>): string {
+  const what = counted(threads, 'mail thread');
+  if (added.length === 0 && removed.join() === 'INBOX') return `Archive ${what}`;
+  if (added.length === 0 && removed.join() === 'UNREAD') return `Mark ${what} as read`;
+  return removed.length === 0 ? `Label ${what} as ${some(added)}` : `Change the labels of ${what}`;
+}
+
+/** Undefined where no part of it was worked out. A title never names one part as if that were all. */
+export function changeTitle({ file, parts, isOldUnknown, unseen }: Change, clock: Clock): string | undefined {
+  const name = file?.name ? named(file.name) : 'a file';
+  const shown = parts.filter(({ kind }) => kind !== 'other');
+  const first = shown.find(({ kind }) => kind === 'deleted') ?? shown[0];
+  const isAdded = first?.kind === 'text' || first?.kind === 'cells';
+  const told = isAdded ? shown.filter(({ kind }) => kind === first.kind).length : 1;
+  const more = parts.length > told || (unseen && isAdded) ? ', and more' : '';
+  switch (first?.kind) {
+    case 'text':
+      return (
+        textTitle(
+          shown.filter((part) => part.kind === 'text'),
+          name,
+        ) + more
+      );
+    case 'cells':
+      return (
+        cellsTitle(
+          shown.filter((part) => part.kind === 'cells'),
+          name,
+        ) + more
+      );
+    case 'rows':
+      return `Add ${counted(first.rows.length, 'row')} to ${name}${more}`;
+    case 'deleted':
+      return `Delete ${first.what}${first.name && ` ${named(first.name)}`}${file ? ` from ${name}` : ''}${more}`;
+    case 'event':
+      return eventTitle(first, clock, isOldUnknown);
+    case 'labels':
+      return labelsTitle(first) + more;
+    case 'draft': {
+      const { to, cc, bcc } = first.after;
+      const all = [...to, ...cc, ...bcc];
+      return `${first.before || isOldUnknown ? 'Rewrite a draft' : 'Draft a mail'}${all.length > 0 ? ` to ${some(all)}` : ''}`;
+    }
+    default:
+      return undefined;
+  }
+}

@@ -1,0 +1,98 @@
+// A change on a page: before it is approved, and in the activity once it is made.
+import type { Change, Part, PartOf, Span } from '../../broker/changes/change.ts';
+import { type Html, html } from '../../text/html.ts';
+import { claimed } from '../pages/parts.ts';
+import { added, counted, foldedList, foldedText, inLines, removed } from './folding.ts';
+import { draftView, eventView, type Viewing } from './personal.ts';
+
+const box = (where: Html, content: Html | false, isGone = false): Html =>
+  html`<div class="part${isGone && ' gone'}"><div class="where">${where}</div>${content}</div>`;
+
+function spanView({ mark, text }: Span): Html {
+  if (mark === 'kept') return inLines(text);
+  // A change to nothing but the ends of paragraphs would not show.
+  return foldedText(text.trim() ? text : text.replaceAll('\n', '¶\n'), { added, removed }[mark]);
+}
+
+function passageView({ heading, place, spans, isSuggestion }: PartOf<'text'>): Html {
+  const size = (mark: Span['mark']): number =>
+    spans.reduce((sum, span) => sum + (span.mark === mark ? span.text.length : 0), 0);
+  const sizes = (['removed', 'added'] as const).flatMap((mark) =>
+    size(mark) > 0 ? `${counted(size(mark), 'character')} ${mark}` : [],
+  );
+  const where = html`${!!place && html`${claimed(place, 100)}${!!heading && ' › '}`}${!!heading && html`Under <strong>${claimed(heading, 100)}</strong>`}
+<small>${isSuggestion && 'As a suggestion: '}${sizes.join(', ')}</small>`;
+  return box(where, html`<div class="inner text">${spans.map(spanView)}</div>`);
+}
+
+const sheetName = (sheet: string): Html =>
+  sheet ? html`Sheet <strong>${claimed(sheet, 100)}</strong>` : html`The first sheet`;
+
+function cellsView({ sheet, cells }: PartOf<'cells'>): Html {
+  const value = (text: string | undefined, mark?: (inner: Html) => Html): Html =>
+    text ? foldedText(text, mark) : html`<span class="soft">${text === undefined ? 'unknown' : 'empty'}</span>`;
+  const row = ({ address, old, new: now }: (typeof cells)[number]): Html =>
+    html`<tr><th scope="row">${address}</th><td>${value(old, old === now ? undefined : removed)}</td><td>${value(now, old === now ? undefined : added)}</td></tr>`;
+  const table = (some: readonly (typeof cells)[number][]): Html =>
+    html`<table class="cells"><thead><tr><th scope="col">Cell</th><th scope="col">Before</th><th scope="col">After</th></tr></thead><tbody>${some.map(row)}</tbody></table>`;
+  return box(
+    html`${sheetName(sheet)}<small>${counted(cells.length, 'cell')}</small>`,
+    foldedList(cells, 12, 'cell', table),
+  );
+}
+
+function rowsView({ sheet, rows }: PartOf<'rows'>): Html {
+  const table = (some: readonly string[][]): Html =>
+    html`<div class="wide" tabindex="0"><table><tbody>${some.map((row) => html`<tr>${row.map((cell) => html`<td>${!!cell && foldedText(cell, added)}</td>`)}</tr>`)}</tbody></table></div>`;
+  return box(
+    html`${sheetName(sheet)}<small>${counted(rows.length, 'new row')}, below the table</small>`,
+    foldedList(rows, 12, 'row', table),
+  );
+}
+
+function deletionView({ what, name, holds, sample }: PartOf<'deleted'>): Html {
+  const where = html`Deletes ${what} ${!!name && html`<strong>${claimed(name, 200)}</strong>`}<small>${holds === undefined ? 'What it holds is unknown' : !!holds && `It holds ${holds}`}</small>`;
+  return box(where, !!sample && html`<div class="inner text">${foldedText(sample, removed)}</div>`, true);
+}
+
+function labelsView({ threads, added: put, removed: taken }: PartOf<'labels'>): Html {
+  const list = (name: string, labels: readonly string[], mark: (inner: Html) => Html): Html | false =>
+    labels.length > 0 && html`<dt>${name}</dt><dd>${labels.map((label) => html`${mark(claimed(label))} `)}</dd>`;
+  return box(
+    html`${counted(threads, 'mail thread')}`,
+    html`<dl class="inner">${list('Labels added', put, added)}${list('Labels removed', taken, removed)}</dl>`,
+  );
+}
+
+function partView(part: Part, viewing: Viewing): Html {
+  switch (part.kind) {
+    case 'text':
+      return passageView(part);
+    case 'cells':
+      return cellsView(part);
+    case 'rows':
+      return rowsView(part);
+    case 'event':
+      return eventView(part, viewing);
+    case 'draft':
+      return draftView(part, viewing);
+    case 'deleted':
+      return deletionView(part);
+    case 'labels':
+      return labelsView(part);
+    case 'other':
+      return box(
+        html`<strong>${claimed(part.what)}</strong>`,
+        !!part.outline && html`<div class="inner text">${foldedText(part.outline)}</div>`,
+      );
+  }
+}
+
+export function changeView({ parts, isOldUnknown, unseen }: Change, viewing: Viewing): Html {
+  const show = (some: readonly Part[]): Html => html`${some.map((part) => partView(part, viewing))}`;
+  const [others, shown] = [parts.filter(({ kind }) => kind === 'other'), parts.filter(({ kind }) => kind !== 'other')];
+  return html`<div class="change">${isOldUnknown && html`<p class="warning">The old content is unknown, because Google would not show it to the broker. This may remove or replace something.</p>`}
+${foldedList(shown, 8, 'change', show)}
+${shown.length > 0 && others.length > 0 && html`<p><strong>Also sent, and not shown above:</strong></p>`}${foldedList(others, 4, 'request', show)}
+${!!unseen && html`<p class="warning">Too long to show: ${counted(unseen, 'more character')} that you cannot see here.</p>`}</div>`;
+}

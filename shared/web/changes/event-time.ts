@@ -1,0 +1,69 @@
+// An event's times and repetition, as a calendar words them.
+import type { ShownEvent } from '../../broker/changes/change.ts';
+import { addDays } from '../console/local-time.ts';
+
+export interface Clock {
+  readonly zone: string;
+  readonly now: Date;
+}
+
+const isDay = (time: string): boolean => /^\d{4}-\d\d-\d\d$/.test(time);
+const isInstant = (time: string): boolean => /T.*(?:Z|[+-]\d\d:?\d\d)$/i.test(time);
+const isReadable = (time: string): boolean => (isDay(time) || isInstant(time)) && !Number.isNaN(Date.parse(time));
+
+function dayOf(time: string, { zone, now }: Clock): string {
+  const [date, timeZone] = [new Date(time), isDay(time) ? 'UTC' : zone];
+  const say = (options: Intl.DateTimeFormatOptions, when = date): string =>
+    when.toLocaleDateString('en-GB', { ...options, timeZone });
+  const year = say({ year: 'numeric' });
+  return `${say({ weekday: 'long' })} ${say({ day: 'numeric', month: 'long' })}${year === say({ year: 'numeric' }, now) ? '' : ` ${year}`}`;
+}
+
+const hourOf = (time: string, { zone }: Clock): string =>
+  new Date(time).toLocaleTimeString('en-GB', { timeStyle: 'short', timeZone: zone });
+
+/** "Monday 7 January at 10:00". A time that cannot be read is given as it came. */
+export function startInWords(start: string, clock: Clock): string {
+  if (!isReadable(start)) return start;
+  return isDay(start) ? dayOf(start, clock) : `${dayOf(start, clock)} at ${hourOf(start, clock)}`;
+}
+
+export function timeInWords({ start, end }: ShownEvent, clock: Clock): string {
+  if (!isReadable(start) || !isReadable(end) || isDay(start) !== isDay(end)) {
+    return [start && `From ${startInWords(start, clock)}`, end && `until ${startInWords(end, clock)}`]
+      .filter(Boolean)
+      .join(' ');
+  }
+  const [first, last] = [dayOf(start, clock), dayOf(isDay(end) ? addDays(end, -1) : end, clock)];
+  if (isDay(start)) return first === last ? `${first}, all day` : `${first} – ${last}`;
+  return `${first}, ${hourOf(start, clock)} – ${first === last ? '' : `${last}, `}${hourOf(end, clock)}`;
+}
+
+const UNITS = new Map(Object.entries({ DAILY: 'day', WEEKLY: 'week', MONTHLY: 'month', YEARLY: 'year' }));
+const DAYS = new Map(
+  Object.entries({
+    MO: 'Monday',
+    TU: 'Tuesday',
+    WE: 'Wednesday',
+    TH: 'Thursday',
+    FR: 'Friday',
+    SA: 'Saturday',
+    SU: 'Sunday',
+  }),
+);
+
+/** A rule with any part that has no words here is given as it came. */
+export function ruleInWords(line: string): string {
+  const pairs = line
+    .replace(/^RRULE:/, '')
+    .split(';')
+    .map((pair): [string, string] => [pair.split('=')[0] ?? '', pair.slice(pair.indexOf('=') + 1)]);
+  const { FREQ = '', INTERVAL = '1', BYDAY, COUNT, UNTIL, ...rest } = Object.fromEntries(pairs);
+  const [unit, days] = [UNITS.get(FREQ), BYDAY?.split(',').map((day) => DAYS.get(day))];
+  const isPlain = Object.keys(rest).length === 0 && new Set(pairs.map(([name]) => name)).size === pairs.length;
+  if (!unit || !isPlain || days?.includes(undefined)) return line;
+  const end = [COUNT && `${COUNT} times`, UNTIL && `until ${UNTIL.replace(/^(\d{4})(\d\d)(\d\d).*/, '$1-$2-$3')}`]
+    .filter(Boolean)
+    .join(', ');
+  return `Every ${INTERVAL === '1' ? unit : `${INTERVAL} ${unit}s`}${days ? ` on ${days.join(', ')}` : ''}, ${end || 'with no end'}`;
+}
