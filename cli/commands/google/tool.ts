@@ -9,7 +9,11 @@ import { printTable } from '../../terminal/table.ts';
 import { linesOf, replyWriter } from '../../transfer/reply.ts';
 import { argumentsIn } from './typed-arguments.ts';
 
+const Fields = v.optional(v.record(v.string(), v.unknown()));
+
 const Argument = v.object({
+  properties: Fields,
+  items: v.optional(v.object({ properties: Fields })),
   type: v.optional(v.unknown()),
   description: v.optional(v.string(), ''),
   enum: v.optional(v.array(v.unknown())),
@@ -18,6 +22,11 @@ const Argument = v.object({
 const KINDS = new Map<unknown, string>(
   Object.entries({ string: 'text', boolean: 'true|false', integer: 'number', number: 'number', array: 'list' }),
 );
+
+function meaningOf({ description, properties, items }: v.InferOutput<typeof Argument>): string {
+  const fields = Object.keys(properties ?? items?.properties ?? {});
+  return `${description}${fields.length > 0 ? ` Fields: ${fields.join(', ')}.` : ''}`.trim();
+}
 
 async function list(call: Invocation): Promise<void> {
   const tools = await call.client.tools();
@@ -51,7 +60,7 @@ export async function describeTool(call: Invocation): Promise<void> {
     [
       { title: 'argument', text: ({ name }) => name + (required.includes(name) ? ' (required)' : '') },
       { title: 'takes', text: (row) => row.enum?.join('|') ?? KINDS.get(row.type) ?? 'JSON' },
-      { title: 'meaning', text: ({ description }) => description },
+      { title: 'meaning', text: meaningOf },
     ],
     rows,
   );
