@@ -19,7 +19,7 @@ const SHEET = 'https://sheets.googleapis.com/v4/spreadsheets/ID';
 export const CLI_COMMANDS: readonly CliCommand[] = [
   {
     name: 'login',
-    summary: "Sign in, and show your agent's address",
+    summary: 'Sign in',
     options: [
       ['--headless', 'Use a browser on another machine, and read the code from standard input'],
       ['--switch-account', 'Choose the account, even if the browser is signed in'],
@@ -209,7 +209,7 @@ export const CLI_COMMANDS: readonly CliCommand[] = [
   {
     name: 'users offboard',
     args: '<email>',
-    summary: "End a user's sessions, block sign-in and disable their agent",
+    summary: "End a user's sessions and their agent's access, and block sign-in",
     options: [['--before-sign-in', 'Block an address that has never signed in'], YES, WAIT],
     examples: ['users offboard user@example.com'],
     run: async (call) => (await import('./commands/users.ts')).change(call, 'offboard'),

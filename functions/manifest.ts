@@ -1,5 +1,5 @@
 // The one table of deployed functions. It drives the build, the deployment and the local stack.
-import { sealsContent, type SecretName, type Settings } from '../shared/settings/settings.ts';
+import { sealsContent, type SecretName, type Settings, usesAgentAccounts } from '../shared/settings/settings.ts';
 import type { Route } from '../shared/http/messages.ts';
 
 export interface PowerSpec {
@@ -116,10 +116,17 @@ export function enabledFunctions(settings: Switches): FunctionSpec[] {
   }));
 }
 
-/** Without `tokens`, the functions that hand tokens out only refuse, so they lose the power to get any. */
-export function powersOf({ powers, access }: FunctionSpec, settings: Pick<Settings, 'AGENT_ACCESS'>): readonly Power[] {
-  if (access || settings.AGENT_ACCESS.includes('tokens')) return powers;
-  return powers.filter((power) => power !== 'mint' && power !== 'sign');
+/** A function loses the powers that these settings leave it no use for. */
+export function powersOf(
+  { powers, access }: FunctionSpec,
+  settings: Pick<Settings, 'AGENT_ACCESS' | 'FILE_ACCESS'>,
+): readonly Power[] {
+  const unused: Power[] = [];
+  // The functions that hand tokens out then only refuse.
+  if (!access && !settings.AGENT_ACCESS.includes('tokens')) unused.push('mint', 'sign');
+  // `suspend` stays, for the accounts that exist already.
+  if (!usesAgentAccounts(settings)) unused.push('mint', 'provision');
+  return powers.filter((power) => !unused.includes(power));
 }
 
 /** The name under which a bundle registers with the Functions Framework: `sessionExchange`. */

@@ -5,6 +5,7 @@ import { json } from '../shared/http/messages.ts';
 import { bearerToken, parameter } from '../shared/http/request/parameters.ts';
 import { endpoint } from '../shared/http/endpoint.ts';
 import type { MeReply } from '../shared/protocol/replies.ts';
+import { usesAgentAccounts } from '../shared/settings/settings.ts';
 import { wireTime } from '../shared/protocol/values/time.ts';
 
 export default endpoint(() => async (request, broker) => {
@@ -14,7 +15,7 @@ export default endpoint(() => async (request, broker) => {
   const { email, session, lent, restriction } = caller;
   return json<MeReply>({
     email,
-    service_account_email: await agentAccountOf(broker, caller),
+    service_account_email: usesAgentAccounts(broker.settings) ? await agentAccountOf(broker, caller) : null,
     is_admin: !restriction && isAdmin(broker.settings, email),
     agent_access: broker.settings.AGENT_ACCESS,
     expires_at: wireTime((lent ?? session).active_expires_at),

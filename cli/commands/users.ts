@@ -20,7 +20,7 @@ const COLUMNS: Column<UserEntry>[] = [
 
 const QUESTIONS: Partial<Record<UserChange, string>> = {
   offboard: 'Their sessions end and they cannot sign in. Offboard',
-  reset: 'Their sessions end, and their next agent sees none of the files shared so far. Reset',
+  reset: 'Their sessions end, and their next agent sees none of their files. Reset',
 };
 
 export async function list(call: Invocation): Promise<void> {
@@ -39,7 +39,7 @@ export async function change(call: Invocation, kind: UserChange): Promise<void> 
   const summaries = {
     offboard: `Offboarded ${email}: ${revoked}, sign-in blocked${reply.service_account_email ? ', agent disabled' : ''}.`,
     reinstate: `Reinstated ${email}. They can sign in again.`,
-    reset: `Reset ${email}: ${revoked}. The next sign-in gets a new agent.`,
+    reset: `Reset ${email}: ${revoked}. The next sign-in starts afresh.`,
   };
   await print(summaries[kind]);
 }

@@ -33,7 +33,7 @@ const OPTIONS = {
   capabilities: { tools: { listChanged: false } },
   instructions:
     "These tools reach the user's Google Workspace through a broker that checks and records each call. " +
-    'Files must be shared with the address that whoami gives. Mail and calendar are the user’s own. ' +
+    'Only the files that the user has chosen can be reached, and whoami says how they add one. Mail and calendar are the user’s own. ' +
     'No tool sends mail or deletes a file. If a call needs approval, give the user its link, then repeat it unchanged.',
 };
 

@@ -23,7 +23,7 @@ describe('in Chromium', needs('chromium'), () => {
   async function accountPage(email) {
     const page = await newTab();
     await page.goto(broker.url);
-    await checkPage(page, 'Your agent account');
+    await checkPage(page, 'Your AI agent');
     await page.getByRole('link', { name: 'Sign in' }).click();
     await signInAtStandIn(page, email);
     await page.getByRole('button', { name: 'Sign out' }).waitFor();

@@ -1,6 +1,6 @@
 // One custom role for each power of the manifest, in each project where it is bound.
 import * as v from 'valibot';
-import { type Power, POWERS } from '../../../functions/manifest.ts';
+import { type Power, POWERS, powersOf } from '../../../functions/manifest.ts';
 import type { Job } from '../job.ts';
 import { roleName } from '../names.ts';
 import type { Survey } from '../project/survey.ts';
@@ -21,7 +21,7 @@ export function projectsOf(power: Power, job: Job, found: Survey): readonly stri
 }
 
 export async function defineRoles(job: Job, found: Survey): Promise<void> {
-  for (const power of new Set(job.functions.flatMap(({ powers }) => powers))) {
+  for (const power of new Set(job.functions.flatMap((spec) => powersOf(spec, job.settings)))) {
     for (const project of projectsOf(power, job, found)) await defineRole(job, power, project);
   }
 }

@@ -2,6 +2,7 @@
 import { FAULTS, Refusal } from '../../protocol/errors.ts';
 import { scopeUrl } from '../../protocol/scopes.ts';
 import { after, MINUTE } from '../../protocol/values/time.ts';
+import { usesAgentAccounts } from '../../settings/settings.ts';
 import { sessions } from '../../store/sessions.ts';
 import type { Fields, Write } from '../../store/store.ts';
 import { userWasActive } from '../../store/users.ts';
@@ -103,8 +104,15 @@ export async function authorize(
   };
 }
 
-export async function requesterOf(broker: RequestBroker, caller: Caller): Promise<Requester> {
-  const account = await agentAccountOf(broker, caller);
+export async function requesterOf(
+  broker: RequestBroker,
+  caller: Caller,
+  wants: 'call' | 'token' = 'call',
+): Promise<Requester> {
+  const needsAccount =
+    !caller.isPerson &&
+    (wants === 'token' ? usesAgentAccounts(broker.settings) : broker.settings.FILE_ACCESS === 'shared');
+  const account = needsAccount ? await agentAccountOf(broker, caller) : caller.session.service_account_email;
   return {
     email: caller.email,
     formerAddresses: caller.formerAddresses,

@@ -46,7 +46,7 @@ export async function issueForSession(
   caller: Caller,
   request: AccessRequest,
 ): Promise<Issued> {
-  const requester = await requesterOf(broker, caller);
+  const requester = await requesterOf(broker, caller, 'token');
   return retryOnConflict(broker, () => issueCredential(broker, minter, requester, request));
 }
 

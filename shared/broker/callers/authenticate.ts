@@ -2,7 +2,6 @@ import { isRefusal, Refusal } from '../../protocol/errors.ts';
 import { randomSecret, sha256Hex } from '../../protocol/values/secrets.ts';
 import { isActive, type LentSession, lentSessions, type Session, sessions } from '../../store/sessions.ts';
 import { connectionTokens } from '../../store/connections.ts';
-import { usesAgentAccounts } from '../../settings/settings.ts';
 import type { Write } from '../../store/store.ts';
 import { getUser } from '../../store/users.ts';
 import type { RequestBroker } from '../broker.ts';
@@ -124,13 +123,9 @@ export function requireFullSession(caller: Caller): Caller {
   throw new Refusal('access_denied', 'A lent session can only run its commands and revoke itself. Use a full session.');
 }
 
-/** A session of the reference server names no agent account. Its user does. */
-export async function agentAccountOf(
-  broker: RequestBroker,
-  { session, isPerson }: Caller,
-): Promise<string | undefined> {
-  if (session.service_account_email || isPerson || !usesAgentAccounts(broker.settings))
-    return session.service_account_email;
+/** A session of the reference server names no agent account, nor does one from a time without them. Its user may. */
+export async function agentAccountOf(broker: RequestBroker, { session }: Caller): Promise<string> {
+  if (session.service_account_email) return session.service_account_email;
   const user = await getUser(broker.store, session.email);
   if (user?.status === 'active' && user.service_account_email) return user.service_account_email;
   throw await badSession(broker, 'This session has no agent account.', session.email);

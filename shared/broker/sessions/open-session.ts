@@ -12,7 +12,7 @@ type Holder = Pick<SessionFields, 'device_hostname' | 'device_os' | 'device_plat
 /** The writes that make a session for a claimed code. Commit them together with the one that spends the code. */
 export function openSession(
   broker: RequestBroker,
-  { user, account }: { user: User; account: string },
+  { user, account }: { user: User; account?: string },
   id: string,
   holder: Holder,
 ): { writes: Write[]; expires: Date } {

@@ -3,6 +3,7 @@ import type { AgentAccounts } from '../../google/agent-accounts.ts';
 import { failedWith } from '../../protocol/upstream-error.ts';
 import { Refusal, unavailable } from '../../protocol/errors.ts';
 import { sha256Hex } from '../../protocol/values/secrets.ts';
+import { usesAgentAccounts } from '../../settings/settings.ts';
 import { Conflict } from '../../store/store.ts';
 import { isMappedToAnother, type User, users } from '../../store/users.ts';
 import { accountId } from '../people/account-id.ts';
@@ -22,7 +23,7 @@ export async function claimWithAccount(
   broker: RequestBroker,
   accounts: AgentAccounts,
   presented: Presented,
-): Promise<Claim & { account: string }> {
+): Promise<Claim & { account?: string }> {
   const { code, user } = await checkCode(broker, presented);
   const account = user.service_account_email;
   if (account && (await isMappedToAnother(broker.store, account, user.email))) {
@@ -32,6 +33,8 @@ export async function claimWithAccount(
     );
   }
   if (account && user.status === 'active' && !user.account_pending) return { code, user, account };
+
+  if (!account && !usesAgentAccounts(broker.settings)) return { code, user };
 
   const now = broker.now();
   if (!account) {

@@ -1,3 +1,4 @@
+import { usesAgentAccounts } from '../../settings/settings.ts';
 import type { AgentAccounts } from '../../google/agent-accounts.ts';
 import type { ExchangeRequest } from '../../protocol/requests.ts';
 import { randomSecret, sha256Hex } from '../../protocol/values/secrets.ts';
@@ -19,7 +20,8 @@ export interface NewSession {
   readonly token: string;
   readonly expires: Date;
   readonly email: string;
-  readonly account: string;
+  /** Absent where nothing acts as one. */
+  readonly account?: string;
 }
 
 export function exchangeCode(
@@ -41,6 +43,6 @@ export function exchangeCode(
       auditEvent(broker, { email, hash }, 'session.sign_in', email, { device: device.device_hostname }),
     ]);
     broker.log('info', 'session_issued', { email, account });
-    return { token, expires, email, account };
+    return { token, expires, email, account: usesAgentAccounts(broker.settings) ? account : undefined };
   });
 }

@@ -21,7 +21,7 @@ const NEEDS_FIELDS = 'Google requires params.fields here. "*" gives everything.'
 const OWN_FILES = 'Google allows this only for a file that was made through the broker.';
 const AS_TYPED = 'Each value is read as if it were typed. null skips a cell. write_cells can keep values exactly.';
 const UNSHARED =
-  'The new file belongs to the user. To read or edit it, first share it with the address from whoami, by drive.permissions.create.';
+  'The new file belongs to the user. If whoami gives an address, share the file with it by drive.permissions.create before you read or edit it.';
 
 /** What a model cannot tell from names and types. */
 const NOTES: Partial<Record<CallId, string>> = {

@@ -17,15 +17,15 @@ const ADMIN_ACTS: ReadonlyMap<string, readonly [title: string, effect: string]> 
     'user.offboard',
     [
       'Offboard',
-      'They can no longer sign in, every device and connection of theirs ends, and their agent account is disabled.',
+      'They can no longer sign in, every device and connection of theirs ends, and their agent loses its files.',
     ],
   ],
-  ['user.reinstate', ['Reinstate', 'They can sign in again, and their agent account gets back its shared files.']],
+  ['user.reinstate', ['Reinstate', 'They can sign in again, and their agent gets its files back.']],
   [
     'user.reset',
     [
       'Reset',
-      'Their access ends, and their agent account is retired for good, with its shared files. Whoever signs in next with this address gets a new one.',
+      'Their access ends, and their agent loses its files for good. Whoever signs in next with this address starts afresh.',
     ],
   ],
   ['session.revoke', ['Revoke a device of', 'That device is signed out, with whatever it lent.']],

@@ -9,9 +9,11 @@ import { message } from '../../text/page.ts';
 import type { Reply } from '../../http/messages.ts';
 import { claimed, form, pageReply } from './parts.ts';
 
+const IN_SHARED_FILES = 'In files shared with your agent account';
+
 /** Each box in plain words, under whose access it uses. */
 export const BOX_GROUPS: Readonly<Record<string, Readonly<Record<string, string>>>> = {
-  'In files shared with your agent account': {
+  [IN_SHARED_FILES]: {
     'drive.read': 'Search Drive and download files',
     'sheet.read': 'Read spreadsheets',
     'sheet.write': 'Open and edit spreadsheets',
@@ -41,7 +43,7 @@ const WIDER_WORDS: Readonly<Record<string, readonly [AnyCommand, string] | undef
 };
 
 export interface Consent {
-  readonly settings: Pick<Settings, 'LOGIN_NOTICE' | 'SESSION_TOKEN_EXPIRY_DAYS'>;
+  readonly settings: Pick<Settings, 'LOGIN_NOTICE' | 'SESSION_TOKEN_EXPIRY_DAYS' | 'FILE_ACCESS'>;
   readonly client: Client;
   readonly redirectUri: string;
   readonly email: string;
@@ -67,7 +69,7 @@ function sourceOfName({ client_id: id }: Client): string {
     : 'The app chose this name, and nobody has checked it.';
 }
 
-function boxGroups({ boxes, commands, nothingTicked }: Consent): Html[] {
+function boxGroups({ boxes, commands, nothingTicked, settings }: Consent): Html[] {
   function wordsOf(box: string, usual: string): string {
     const wider = WIDER_WORDS[box];
     return wider && commands.includes(wider[0]) ? wider[1] : usual;
@@ -79,7 +81,9 @@ function boxGroups({ boxes, commands, nothingTicked }: Consent): Html[] {
         ([box, text]) =>
           html`<label><input type="checkbox" name="${box}" value="on"${!nothingTicked && html` checked`}> ${wordsOf(box, text)}</label>`,
       );
-    return labels.length > 0 ? html`<fieldset class="boxes"><legend>${legend}</legend>${labels}</fieldset>` : [];
+    return labels.length > 0
+      ? html`<fieldset class="boxes"><legend>${legend === IN_SHARED_FILES && settings.FILE_ACCESS === 'granted' ? 'In the files that you grant' : legend}</legend>${labels}</fieldset>`
+      : [];
   });
 }
 

@@ -24,5 +24,5 @@ ${form('/api/token/auth', token, buttons)}`;
 export function welcomePage(): Reply {
   const body = html`<p>Let your AI agent work in Google Workspace. Sign in with your work account to set it up, approve its requests, and see what it has done.</p>
 <div class="actions"><a class="button primary" href="/api/token/auth?next=/">Sign in</a></div>`;
-  return pageReply(message('Your agent account', body));
+  return pageReply(message('Your AI agent', body));
 }

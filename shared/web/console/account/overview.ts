@@ -1,3 +1,4 @@
+import { usesAgentAccounts } from '../../../settings/settings.ts';
 import { hasJustDone, readFeed } from '../../../broker/console/feed.ts';
 import { holdingsOf } from '../../../broker/console/holdings.ts';
 import type { SessionEntry } from '../../../protocol/replies.ts';
@@ -9,13 +10,19 @@ import { approvalTitle } from '../../pages/approval.ts';
 import { claimed, form } from '../../pages/parts.ts';
 import { feedList, OWN_ACTIVITY } from '../activity/feed.ts';
 import { noActivity } from '../activity/page.ts';
-import { consolePage } from '../frame.ts';
+import { consolePage, FILES_PATH } from '../frame.ts';
 import { confirmation, empty, facts, row, rows, section } from '../components.ts';
 import { isClient, revocationEffects, sessionList, sessionName } from '../sessions.ts';
 import type { Viewer } from '../viewer.ts';
 import { setUp } from './set-up.ts';
 
 const RECENT_ROWS = 6;
+
+const GRANTED = section(
+  'files',
+  'Your agent’s files',
+  html`<div class="card"><p>Paste a file’s link into your chat. Your agent asks for it, and one click grants it.</p><a class="button" href="${FILES_PATH}">See what you have granted</a></div>`,
+);
 
 export async function overviewPage(viewer: Viewer): Promise<Reply> {
   const { broker, user, request } = viewer;
@@ -35,10 +42,11 @@ export async function overviewPage(viewer: Viewer): Promise<Reply> {
       empty('plug', 'No client is connected', 'An AI client is listed here once you connect it.'));
   const isNew = sessions.length === 0;
   const ways = section('set-up', isNew ? 'Get started' : 'Add a device or client', setUp(broker.settings));
+  const reach = html`${broker.settings.FILE_ACCESS === 'granted' && GRANTED}${usesAgentAccounts(broker.settings) && agent(viewer)}`;
   const hasRows = feed.items.length > 0;
   const body = html`${hasRevoked && confirmation('Access is revoked. It takes a new sign-in to get it back.')}
 ${approvals.length > 0 && section('approvals', 'Waiting for your approval', rows(approvals.map((approval) => waiting(viewer, approval))))}
-${user.service_account_email ? html`${agent(viewer)}${isNew && ways}` : html`${isNew && ways}${agent(viewer)}`}
+${user.service_account_email ? html`${reach}${isNew && ways}` : html`${isNew && ways}${reach}`}
 ${section('devices', 'Your devices', devices)}
 ${clients && section('clients', 'Connected clients', clients)}
 ${section('activity', 'Recent activity', hasRows ? feedList(viewer, feed, 3) : noActivity(), hasRows && html`<a href="${OWN_ACTIVITY}">See all</a>`)}

@@ -15,9 +15,7 @@ const EVENTS: ReadonlyMap<string, readonly [string, string]> = new Map([
   ['browser.sign_out', ['signed out of the console', 'sign out of the console']],
   ['approval.approve', ['approved a request', 'approve a request']],
   ['approval.refuse', ['refused a request', 'refuse a request']],
-  ['file.request', ['got access to files', 'get access to files']],
-  ['file.grant', ['granted a file', 'grant a file']],
-  ['file.revoke', ['removed the grant of a file', 'remove the grant of a file']],
+  ['file.request', ['asked for files', 'use files']],
   ['audit.read', ['read the activity of @', 'read the activity of @']],
   ['user.list', ['listed the users', 'list the users']],
   ['user.offboard', ['offboarded @', 'offboard @']],
@@ -52,7 +50,27 @@ function clientSentence({ email, label = '', command_context: { cause } }: Row):
   return ['The broker disconnected ', client, ' from ', { user: email }, ', because its token may have been copied'];
 }
 
+function grantSentence({
+  email,
+  command_type: type,
+  command_context: context,
+  files = [],
+  file_names: names = [],
+}: Row): SentencePart[] {
+  const file: SentencePart = {
+    file: files[0] ?? '',
+    known: names[0] ? { name: names[0], isClaimed: false } : undefined,
+    unnamed: 'a file',
+  };
+  if (type === 'file.revoke') return [{ user: email }, ' removed the grant of ', file];
+  if (context.cause_of_grant === 'made') return [{ agentOf: email }, ' may edit ', file, ', which it made'];
+  return [{ user: email }, ' granted ', file, context.access === 'edit' ? ' for editing' : ' for reading'];
+}
+
 export function eventSentence(row: Row): SentencePart[] {
+  if (row.command_type === 'file.grant' || row.command_type === 'file.revoke') return grantSentence(row);
+  if (row.command_type === 'file.request')
+    return [{ agentOf: row.email }, row.outcome === 'done' ? ' got the files that it asked for' : ' asked for files'];
   if (isAboutClient(row)) return clientSentence(row);
   const { actor = '', command_type: type, command_context: context, outcome } = row;
   const text = (name: string): string => (typeof context[name] === 'string' ? context[name] : '');

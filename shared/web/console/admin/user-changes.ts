@@ -109,14 +109,14 @@ export const USER_CHANGES = {
           sessionsEnd(sessions),
           !!user.service_account_email &&
             'Their agent account is retired for good, and with it the access to every file that was shared with it.',
-          'Whoever signs in next with this address gets a new agent account, and sees none of the earlier activity.',
+          'Whoever signs in next with this address starts with no files, and sees none of the earlier activity.',
           user.status === 'offboarded' && 'The address is no longer blocked.',
         ]),
         afterwards: 'This cannot be undone.',
         button: 'Reset this user',
       },
     perform: ({ broker, user }, accounts, email) => resetUser(broker, accounts, user, email),
-    done: (email) => html`${email} is reset. The next sign-in gets a new agent account.`,
+    done: (email) => html`${email} is reset. The next sign-in starts afresh.`,
   },
   revoke: {
     event: 'session.revoke',

@@ -84,7 +84,7 @@ function unfinished(viewer: Viewer, { email, status, account_pending: isPending,
   const retry =
     status !== 'inactive' && html`, or you can <a href="${userPath(email)}/${changeName}">try again now</a>`;
   return html`${isPending && html`<p class="warning">Google has not confirmed that the agent account is ${change}. The broker will try again${retry}.</p>`}
-${!!renamed && html`<p class="warning">This person’s address is now ${personLink(viewer, renamed)}. Their agent account moves there once that address is free.</p>`}`;
+${!!renamed && html`<p class="warning">This person’s address is now ${personLink(viewer, renamed)}. Their record moves there once that address is free.</p>`}`;
 }
 
 function summary(viewer: Viewer, user: User, groups: Membership | undefined): Html {
@@ -115,11 +115,11 @@ function actionList({ email, status }: User): Html {
             'reinstate',
             'Reinstate',
             isOffboarded
-              ? 'Let them sign in again, with the same agent account.'
+              ? 'Let them sign in again, with the files that their agent had.'
               : 'Enable their agent account without waiting for their next sign-in.',
           ),
         ]),
     ...(isOffboarded ? [] : [action('offboard', 'Offboard', 'End all their access, and keep them from signing in.')]),
-    action('reset', 'Reset', 'Retire their agent account for good, so that the address can go to someone new.'),
+    action('reset', 'Reset', 'End their agent’s access to files for good, so that the address can go to someone new.'),
   ]);
 }

@@ -1,3 +1,4 @@
+import { usesAgentAccounts } from '../../../settings/settings.ts';
 import { findUsers } from '../../../broker/console/find-users.ts';
 import { domainRefusal, isAdmin } from '../../../broker/policy/admission.ts';
 import { isEmail } from '../../../protocol/values/address.ts';
@@ -22,10 +23,10 @@ const TABS = [
   ['offboarded', 'Offboarded'],
 ] as const;
 
-export function statusBadge({ status, service_account_email: account }: User): Html {
+export function statusBadge({ status, service_account_email: account, last_used_at: lastUse }: User): Html {
   if (status === 'offboarded') return badge('bad', 'Offboarded');
   if (status === 'inactive') return badge('warn', 'Inactive');
-  return account ? badge('good', 'Active') : badge('plain', 'Not set up');
+  return account || lastUse ? badge('good', 'Active') : badge('plain', 'Not set up');
 }
 
 export const adminBadge = ({ broker }: Viewer, email: string): Html | false =>
@@ -37,6 +38,7 @@ export function lastUse({ time }: Viewer, { last_used_at: at, service_account_em
 
 export async function usersPage(viewer: Viewer): Promise<Reply> {
   const { broker, user: admin, request } = viewer;
+  const orAgents = usesAgentAccounts(broker.settings) ? ', or an agent’s whole address' : '';
   const typed = parameter(request.query, 'q')?.trim() ?? '';
   const text = typed.toLowerCase();
   const [status] = TABS.find(([value]) => value === parameter(request.query, 'status')) ?? [];
@@ -52,9 +54,7 @@ export async function usersPage(viewer: Viewer): Promise<Reply> {
     ([value, name]) =>
       html`<a href="${linkTo(request.path, { q: typed, status: value })}"${value === status && html` aria-current="true"`}>${name}</a>`,
   );
-  const hint = found.byPrefix
-    ? 'Type the start of an address, or an agent’s whole address.'
-    : 'Type any part of an address, or an agent’s whole address.';
+  const hint = found.byPrefix ? `Type the start of an address${orAgents}.` : `Type any part of an address${orAgents}.`;
   const offer =
     isEmail(text) &&
     !status &&
@@ -69,7 +69,7 @@ export async function usersPage(viewer: Viewer): Promise<Reply> {
           ? 'A user becomes inactive when their agent is disabled for lack of use.'
           : 'Users who may no longer sign in are listed here.',
       );
-  const body = html`${sync}<form class="filters inline" action="${request.path}" role="search">${textField('q', 'Find a user', typed, 'Their address, or their agent’s')}${status && html`<input type="hidden" name="status" value="${status}">`}<button>Search</button></form>
+  const body = html`${sync}<form class="filters inline" action="${request.path}" role="search">${textField('q', 'Find a user', typed, orAgents ? 'Their address, or their agent’s' : 'Their address')}${status && html`<input type="hidden" name="status" value="${status}">`}<button>Search</button></form>
 <div class="tabs">${tabs}</div>
 ${found.items.length > 0 ? table(['User', 'Status', 'Last used'], found.items.map(cells)) : none}
 ${found.byPrefix && found.items.length > 0 && html`<footer><small>These addresses begin with what you typed.</small></footer>`}
