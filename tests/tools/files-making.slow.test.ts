@@ -225,3 +225,14 @@ describe('making a file where the broker may not share it', () => {
     assert.match(await use('create_file', { title: 'C', kind: 'spreadsheet', content: '007' }), /"007"[^]*as_text/);
   });
 });
+
+describe('making a file where files are granted', () => {
+  const { use, read } = useFileTools({ UPSTREAM: 'mcp', FILE_ACCESS: 'granted' });
+
+  it('says nothing of sharing, and fills the new file at once', async () => {
+    assert.match(await use('search_drive', { query: 'budget' }), /Only granted files.*ask_for_files/);
+    const text = await use('create_file', { title: 'B', kind: 'presentation', content: '# Hello' });
+    assert.doesNotMatch(text, /share/);
+    assert.match(await read(linkIn(text)), /\nHello$/);
+  });
+});

@@ -10,7 +10,7 @@ import { draftsOf } from '../slides/markdown.ts';
 import { defineTool, invalid, REASON, text } from '../tool.ts';
 import { McpFile } from './drive.ts';
 import { mimeTypeOf, parseFile } from './file-link.ts';
-import { mayShareOwnFiles, sharing } from './sharing.ts';
+import { accountToShareWith, mayShareOwnFiles, sharing } from './sharing.ts';
 
 const KINDS = ['document', 'spreadsheet', 'presentation', 'folder'] as const;
 type NewKind = (typeof KINDS)[number];
@@ -115,7 +115,7 @@ export const createFile = defineTool(
       );
     });
 
-    const account = agent.caller.session.service_account_email;
+    const account = accountToShareWith(agent);
     const isOpen = !account || (await agent.step('share', v.boolean(), () => shareWith(agent, account, id, reason)));
     // A folder that is shared with the agent's account shares what is made in it.
     const tries = finish && (isOpen || parent);

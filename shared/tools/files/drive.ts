@@ -35,7 +35,7 @@ export interface Drive {
   /** The id and type of a file, or of a shortcut's target. */
   follow(id: string): Promise<TypedFile>;
   /** Trashed files are left out. A search of content is sorted by relevance, and any other has the latest first. */
-  search(search: Search): Promise<{ files: DriveFile[]; nextPageToken: string }>;
+  search(search: Search): Promise<{ files: DriveFile[]; nextPageToken: string; incompleteSearch?: boolean }>;
 }
 
 const PAGE_SIZE = 50;
@@ -149,7 +149,11 @@ const mcpDrive = (agent: Agent, reason: string): Drive => ({
       ...orderOf(search),
       ...(page && { pageToken: page }),
     };
-    const Listing = v.object({ nextPageToken: Text, files: listOf(McpFile) });
+    const Listing = v.object({
+      nextPageToken: Text,
+      files: listOf(McpFile),
+      incompleteSearch: v.optional(v.boolean()),
+    });
     return agent.read(Listing, { method: 'drive.search_files', params, reason });
   },
 });

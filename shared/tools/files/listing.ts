@@ -3,6 +3,7 @@ import type { Agent } from '../agent.ts';
 import { asData, lines, more, oneLine } from '../pages.ts';
 import type { DriveFile } from './drive.ts';
 import { shortType } from './file-link.ts';
+import { accountToShareWith } from './sharing.ts';
 
 const OFFICE_TYPES: ReadonlyMap<string, string> = new Map([
   ['application/vnd.openxmlformats-officedocument.wordprocessingml.document', 'Word'],
@@ -35,6 +36,9 @@ export function showFiles(agent: Agent, files: readonly DriveFile[], nextPageTok
   if (rows.length > 0)
     return lines(asData(lines(columns.map(([name]) => name).join(' | '), ...rows)), more(nextPageToken));
   if (nextPageToken) return lines('This page has no files.', more(nextPageToken));
-  const account = agent.caller.session.service_account_email;
+  if (agent.broker.settings.FILE_ACCESS === 'granted') {
+    return "No files were found. Only granted files can be. ask_for_files with query searches the user's whole Drive.";
+  }
+  const account = accountToShareWith(agent);
   return `No files were found.${account ? ` Only those that are shared with ${account} can be.` : ''}`;
 }

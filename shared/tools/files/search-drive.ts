@@ -1,7 +1,7 @@
 import { fileIdOf } from '../../protocol/values/file-id.ts';
 import * as v from 'valibot';
 import type { Agent } from '../agent.ts';
-import { PAGE } from '../pages.ts';
+import { lines, PAGE } from '../pages.ts';
 import { mayTry } from '../reach.ts';
 import { defineTool, invalid, REASON, text } from '../tool.ts';
 import { type Drive, type DriveFile, driveOf } from './drive.ts';
@@ -59,10 +59,13 @@ export const searchDrive = defineTool(
     }
     const words = query.match(/"[^"]+"|[^\s"]+/g) ?? [];
     const inContent = words.length > 0 && mayTry(agent, drive.methods.search, 'drive.search');
-    const { files, nextPageToken } = await drive.search({ words, inContent, page });
+    const { files, nextPageToken, incompleteSearch } = await drive.search({ words, inContent, page });
     // With more than a page of matches in the content, the file of that name may be on a later one.
     const mayLackNames = agent.upstream === 'mcp' && inContent && nextPageToken && !page;
     const named = mayLackNames ? (await drive.search({ words })).files : [];
-    return showFiles(agent, namesFirst([...files, ...named], words), nextPageToken);
+    return lines(
+      incompleteSearch && 'Only the newest grants were searched. Give words from the name.',
+      showFiles(agent, namesFirst([...files, ...named], words), nextPageToken),
+    );
   },
 );

@@ -6,6 +6,10 @@ import { mayTry } from '../reach.ts';
 
 const METHOD = 'drive.permissions.create';
 
+/** Where files are granted, a session may still carry an account from before. */
+export const accountToShareWith = ({ broker, caller }: Agent): string | undefined =>
+  (broker.settings.FILE_ACCESS === 'shared' && caller.session.service_account_email) || undefined;
+
 export const mayShareOwnFiles = (agent: Agent): boolean => mayTry(agent, METHOD, 'drive.file.create');
 
 export const sharing = (fileId: string, emailAddress: string): Omit<ToolCall, 'reason'> => ({
@@ -16,7 +20,7 @@ export const sharing = (fileId: string, emailAddress: string): Omit<ToolCall, 'r
 
 /** What to add to a refusal that asks the user to share a file. */
 export function ownFileStep(agent: Agent, { fault, message }: Refusal): string {
-  const account = agent.caller.session.service_account_email;
+  const account = accountToShareWith(agent);
   if (fault !== 'google_error' || !account || !message.includes(`share the file with ${account}`)) return '';
   const call = JSON.stringify(sharing('ID', account));
   return mayShareOwnFiles(agent) ? `If you made the file, share it yourself instead, with google_write: ${call}` : '';
