@@ -18,9 +18,8 @@ import {
   table,
   withTabs,
 } from './documents/build.ts';
-import { EXAMPLES } from './documents/examples.ts';
+import { edit, EXAMPLES, twice } from './documents/examples.ts';
 
-const edit = (old, wanted, section) => ({ old, new: wanted, section });
 const edited = (json, ...edits) => applied(json, plan(json, edits).requests);
 const kindsOf = ({ requests }) => requests.flatMap(Object.keys);
 const styleOf = (json, text) =>
@@ -95,7 +94,6 @@ describe('edits to a document', () => {
     assert.deepEqual(plan(json, edits).passages, ['First\n\nThird', '|Row 5.|done|', '|Row 150.|late|']);
   });
 
-  const twice = doc(h(1, 'North'), h(2, 'Costs'), 'Total: 5', h(1, 'South'), h(2, 'Costs'), 'Total: 7');
   const grid = doc('', table(['a', 'b'], ['c', 'd']), '');
   const merged = doc('', table([{ blocks: 'Both', columnSpan: 2 }, ''], ['c', 'd']), '');
   const chips = doc(p('Ask ', person('Ann Lee', 'ann@example.com'), ' or see ', picture('kix.1')), 'End');

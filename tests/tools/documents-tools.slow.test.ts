@@ -105,6 +105,12 @@ describe("documents, through a broker and Google's MCP server", () => {
     assert.match(await use('edit_document', { file: open(doc(...PLAN)), edits }), /^Nothing was changed/);
   });
 
+  test('the list of tools describes an edit', async () => {
+    const listed = (await tools.rpc('tools/list')).json.result.tools.find(({ name }) => name === 'edit_document');
+    assert.deepEqual(Object.keys(listed.inputSchema.properties.edits.items.properties), ['old', 'new', 'section']);
+    assert.ok(JSON.stringify(listed).length < 1300);
+  });
+
   test('bad arguments name their fault', async () => {
     const file = open(doc(...PLAN));
     for (const [edits, message] of [

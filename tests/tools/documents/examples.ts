@@ -16,9 +16,9 @@ import {
   withTabs,
 } from './build.ts';
 
-const edit = (old, wanted, section) => ({ old, new: wanted, section });
+export const edit = (old, wanted, section) => ({ old, new: wanted, section });
 const bullets = (...texts) => texts.map((text) => item('bullets', 0, text));
-const twice = doc(h(1, 'North'), h(2, 'Costs'), 'Total: 5', h(1, 'South'), h(2, 'Costs'), 'Total: 7');
+export const twice = doc(h(1, 'North'), h(2, 'Costs'), 'Total: 5', h(1, 'South'), h(2, 'Costs'), 'Total: 7');
 const north = '# North\n\n## Costs\n\nTotal: 5';
 const grid = doc('Staff', table([[p(bold('Name'))], [p(bold('Age'))]], ['Ann', '30'], ['Bob', '']), '');
 const head = 'Staff\n\n|**Name**|**Age**|\n|---|---|';
