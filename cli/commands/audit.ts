@@ -98,6 +98,7 @@ function remark(entry: AuditEntry): string {
     listed('file', entry.files),
     listed('to', entry.recipients),
     listed('outside:', entry.outside),
+    entry.destructive && 'destructive',
   ];
   const facts = [entry.error, ...called, by, lentAs(entry), ...(entry.reason ? [] : context)]
     .filter(Boolean)

@@ -8,6 +8,6 @@ export function warningsAbout({ settings, project, policy }: Configuration): str
   const shared = `Agent accounts share ${project} with the broker, so a function that can mint tokens can become any account there, the other functions' included. Name a separate project in AGENT_PROJECTS. See docs/identities.md.`;
   return [
     ...(usesAgentAccounts(settings) && settings.AGENT_PROJECTS.includes(project) ? [shared] : []),
-    ...policyWarnings(policy, (type) => scopesFor(settings, type), settings.AGENT_ACCESS),
+    ...policyWarnings(policy, (type) => scopesFor(settings, type), settings.AGENT_ACCESS, settings.DESTRUCTIVE_CALLS),
   ];
 }

@@ -5,7 +5,7 @@ import { scopesFor } from '../../shared/broker/policy/choose-scopes.ts';
 import { readPolicyFile } from '../../shared/settings/policy-file.ts';
 import { describeRule, meaningFor, type MethodVerdict } from '../../shared/broker/policy/explain.ts';
 import { fileIdOf } from '../../shared/protocol/values/file-id.ts';
-import type { Verdict } from '../../shared/broker/policy/judge.ts';
+import type { DestructiveCalls, Verdict } from '../../shared/broker/policy/judge.ts';
 import type { Policy } from '../../shared/settings/policy.ts';
 import { AGENT_ACCESS, faultList } from '../../shared/settings/settings.ts';
 import { isEmail } from '../../shared/protocol/values/address.ts';
@@ -17,17 +17,18 @@ import { shortScope, tableCallScopes, tableDelegationScopes } from '../../shared
 import { settingsWarnings } from '../settings/warnings.ts';
 import { policyWarnings } from '../../shared/broker/policy/policy-warnings.ts';
 
-const USAGE = `Usage: npm run policy -- FILE [--user EMAIL] [--command TYPE] [--group LIST] [--file LINK] [--scopes LIST] [--access LIST] [--upstream NAME]
+const USAGE = `Usage: npm run policy -- FILE [--user EMAIL] [--command TYPE] [--group LIST] [--file LINK] [--scopes LIST] [--access LIST] [--upstream NAME] [--destructive NAME]
 
 Checks a policy file, says what each rule means, and warns where a token can do what the policy keeps from an agent.
 
-  --user EMAIL     Also show which rule decides each command for this user
-  --command TYPE   Show only this command, or those that match a pattern such as 'gmail.*'
-  --group LIST     The groups that this user is in
-  --file LINK      Show the calls as if they named this file
-  --scopes LIST    Your DELEGATION_SCOPES, if you set it. Wider scopes overlap more
-  --access LIST    Your AGENT_ACCESS. Without it, tokens, calls and mcp
-  --upstream NAME  Your UPSTREAM. With mcp, Google's tools are shown beside the REST methods`;
+  --user EMAIL        Also show which rule decides each command for this user
+  --command TYPE      Show only this command, or those that match a pattern such as 'gmail.*'
+  --group LIST        The groups that this user is in
+  --file LINK         Show the calls as if they named this file
+  --scopes LIST       Your DELEGATION_SCOPES, if you set it. Wider scopes overlap more
+  --access LIST       Your AGENT_ACCESS. Without it, tokens, calls and mcp
+  --upstream NAME     Your UPSTREAM. With mcp, Google's tools are shown beside the REST methods
+  --destructive NAME  Your DESTRUCTIVE_CALLS: allow or ask`;
 
 const words = (list = ''): string[] =>
   list
@@ -41,11 +42,12 @@ interface Whom {
   readonly group?: string;
   readonly file?: string;
   readonly upstream?: string;
+  readonly destructive: DestructiveCalls;
 }
 
 function explain(
   policy: Policy,
-  { user, command: pattern = '*', group, file, upstream = 'rest' }: Whom,
+  { user, command: pattern = '*', group, file, upstream = 'rest', destructive }: Whom,
   access: string[],
 ): string[] {
   if (!isEmail(user)) throw new Error(`--user must be an email address, not "${user}".`);
@@ -62,13 +64,23 @@ function explain(
 
   const width = Math.max(...commands.map((type) => type.length));
   const line = (name: string, { effect, rule, message }: Verdict, what = ''): string => {
-    const byDefault = effect === policy.default ? 'the default, as no rule matches' : 'the outside check';
+    const byDefault =
+      effect === policy.default
+        ? 'the default, as no rule matches'
+        : what.includes('reaches outside')
+          ? 'the outside check'
+          : 'DESTRUCTIVE_CALLS';
     return `  ${name.padEnd(width)}  ${effect.padEnd(5)}  by ${rule ? `rule ${rule}` : byDefault}${what}${message ? `: ${plainText(message)}` : ''}`;
   };
   const differs = (one: Verdict, other?: Verdict): boolean => one.effect !== other?.effect || one.rule !== other.rule;
-  return meaningFor(policy, { UPSTREAM: upstream, REST_METHODS: ['*'] }, subject, id ? [id] : [])
+  return meaningFor(
+    policy,
+    { UPSTREAM: upstream, REST_METHODS: ['*'], DESTRUCTIVE_CALLS: destructive },
+    subject,
+    id ? [id] : [],
+  )
     .filter(({ command }) => commands.includes(command))
-    .flatMap(({ command, token, calls, outsideCalls }) => {
+    .flatMap(({ command, token, calls, outsideCalls, destructiveCalls }) => {
       if (access.every((way) => way === 'tokens')) return token ? line(command, token) : [];
       const which = ({ methods }: MethodVerdict, all: readonly Verdict[]): string =>
         all.length > 1 ? ` (${methods.join(', ')})` : '';
@@ -79,6 +91,11 @@ function explain(
         ...outsideCalls
           .filter((outside) => calls.some((call) => differs(outside, call)))
           .map((call) => line('', call, `, for a call that reaches outside${which(call, outsideCalls)}`)),
+        ...destructiveCalls
+          .filter((one) =>
+            calls.some((call) => differs(one, call) && call.methods.some((id) => one.methods.includes(id))),
+          )
+          .map((call) => line('', call, `, for a destructive call${which(call, destructiveCalls)}`)),
       ];
     });
 }
@@ -94,6 +111,7 @@ function run(): number {
       scopes: text,
       access: text,
       upstream: text,
+      destructive: text,
       help: { type: 'boolean', short: 'h' },
     },
     allowPositionals: true,
@@ -115,6 +133,9 @@ function run(): number {
   const access = words(values.access ?? process.env.AGENT_ACCESS ?? AGENT_ACCESS.join());
   const stray = access.find((way) => !AGENT_ACCESS.some((known) => known === way));
   if (stray) throw new Error(`--access has "${stray}", which is not one of ${AGENT_ACCESS.join(', ')}.`);
+  const [destructive = 'allow'] = words(values.destructive ?? process.env.DESTRUCTIVE_CALLS);
+  if (destructive !== 'allow' && destructive !== 'ask')
+    throw new Error(`--destructive must be allow or ask, not "${destructive}".`);
   const delegation = {
     DELEGATION_ENABLED: true,
     DELEGATION_SCOPES: listed.length > 0 ? listed : tableDelegationScopes(),
@@ -123,7 +144,7 @@ function run(): number {
   const given = { ALLOWED_EMAIL_DOMAINS: process.env.ALLOWED_EMAIL_DOMAINS ?? '*', DELEGATION_SCOPES: listed.join() };
   const warnings = [
     ...settingsWarnings({ values: given }, policy),
-    ...policyWarnings(policy, (type) => scopesFor(delegation, type), access),
+    ...policyWarnings(policy, (type) => scopesFor(delegation, type), access, destructive),
   ];
   const { user } = values;
   const sections = [
@@ -137,7 +158,7 @@ function run(): number {
           `For ${user}:`,
           ...explain(
             policy,
-            { upstream: process.env.UPSTREAM?.trim().toLowerCase() || undefined, ...values, user },
+            { upstream: process.env.UPSTREAM?.trim().toLowerCase() || undefined, ...values, user, destructive },
             access,
           ),
         ]

@@ -105,6 +105,8 @@ export const AuditEntry = v.looseObject({
   recipients: maybeList,
   /** The kinds of way in which it reaches outside the organization. */
   outside: maybeList,
+  /** Set on a checked call that is destructive. */
+  destructive: v.optional(v.boolean()),
   /** The code of a denial or failure. */
   error: maybeText,
   /** Who did it, on an event. */

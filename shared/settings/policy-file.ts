@@ -59,6 +59,13 @@ function keyFault(issue: v.StrictObjectIssue): string {
   return issue.expected === 'Object' ? 'must be an object' : 'is required';
 }
 
+const Flag = v.optional(
+  v.pipe(
+    word(['true', 'false'], 'true or false'),
+    v.transform((given) => given === 'true'),
+  ),
+);
+
 const Rule = v.strictObject(
   {
     users: items(lowerCase(couldMatchAnAddress), 'matches no address. For a whole domain, write *@example.com'),
@@ -77,12 +84,8 @@ const Rule = v.strictObject(
     files: items(fileIdOf, "is not a file's id or link"),
     access: v.optional(word(['read', 'write'], 'read or write')),
     via: v.optional(word(['token', 'call'], 'token or call (which includes MCP)')),
-    outside: v.optional(
-      v.pipe(
-        word(['true', 'false'], 'true or false'),
-        v.transform((given) => given === 'true'),
-      ),
-    ),
+    outside: Flag,
+    destructive: Flag,
     effect: Effect,
     message: v.optional(v.string('must be text')),
   },

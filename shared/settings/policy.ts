@@ -17,6 +17,7 @@ export interface Rule {
   /** Ids. */
   readonly files?: readonly string[];
   readonly outside?: boolean;
+  readonly destructive?: boolean;
   readonly effect: Effect;
   readonly message?: string;
 }

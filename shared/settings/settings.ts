@@ -39,6 +39,7 @@ const Values = v.object(
     ADMIN_APPROVAL: v.optional(onOrOff, 'off'),
     AGENT_ACCESS: v.optional(list(oneOf(AGENT_ACCESS)), 'tokens'),
     UPSTREAM: v.optional(oneOf(['rest', 'mcp']), 'rest'),
+    DESTRUCTIVE_CALLS: v.optional(oneOf(['allow', 'ask']), 'allow'),
     REST_METHODS: v.optional(
       list(
         text(
@@ -155,9 +156,12 @@ export function delegationIsOn(environment: Environment): boolean {
   return enabled.success ? enabled.output : Boolean(environment.DELEGATION_SCOPES?.trim());
 }
 
-/** Whether any content waits in the database, so that `CONTENT_KEY` is needed. */
-export const sealsContent = ({ UPSTREAM }: { readonly UPSTREAM?: string }): boolean =>
-  UPSTREAM?.toLowerCase() === 'mcp';
+/** Whether content can wait in the database, so that a deploy provides `CONTENT_KEY`. */
+export const sealsContent = ({ UPSTREAM, AGENT_ACCESS }: Pick<Settings, 'UPSTREAM' | 'AGENT_ACCESS'>): boolean =>
+  UPSTREAM === 'mcp' || AGENT_ACCESS.some((way) => way !== 'tokens');
+
+/** Otherwise a function starts without the key, as under release 0.2, and its approvals show a short preview. */
+const needsContentKey = (given: Environment): boolean => given.UPSTREAM?.toLowerCase() === 'mcp';
 
 /** With granted files and no tokens, nothing acts as an agent account, so none is made. */
 export function usesAgentAccounts({
@@ -169,7 +173,7 @@ export function usesAgentAccounts({
 
 function crossFaults(given: Environment, needs: SettingsNeeds): string[] {
   const faults = needs.secrets
-    .filter((name) => !given[name] && (name !== 'CONTENT_KEY' || sealsContent(given)))
+    .filter((name) => !given[name] && (name !== 'CONTENT_KEY' || needsContentKey(given)))
     .map((name) => `${name} is required.`);
   if (!given.SERVER_URL && !given.BASE_DOMAIN) faults.push('SERVER_URL or BASE_DOMAIN is required.');
   if (delegationIsOn(given) && !given.DELEGATION_SERVICE_ACCOUNT) {

@@ -37,6 +37,8 @@ const RowFields = v.object({
   outside: names,
   /** True if `outside` has an item, which a query cannot ask. */
   is_outside: v.fallback(v.optional(v.boolean()), undefined),
+  /** Also where the broker had to know, and could not tell. */
+  destructive: v.fallback(v.optional(v.boolean()), undefined),
   // Early versions of the reference server wrote these in place of the command.
   pseudo_scope: note,
   scope: note,

@@ -41,7 +41,7 @@ export function decide({ settings, policy }: RequestBroker, requester: Requester
   if (policy && request.actions.length === 0) {
     return deny(denial("A scope that belongs to no command cannot be checked against the organization's policy."));
   }
-  const { effect, rule, message } = judgeAll(policy, requester, request.actions);
+  const { effect, rule, message } = judgeAll(policy, requester, request.actions, settings.DESTRUCTIVE_CALLS);
   if (effect === 'deny') {
     const culprit = request.actions.find((action) => judgeAll(policy, requester, [action]).effect === 'deny');
     const by = rule ? `Rule ${rule} of the organization's policy` : "The organization's policy";
@@ -60,10 +60,12 @@ export function decide({ settings, policy }: RequestBroker, requester: Requester
   return deny(denial('This request needs your approval, which this client is too old to ask for. Upgrade the client.'));
 }
 
-/** Whether the policy denies a call, whoever turns out to see what it writes. */
+/** Whether the policy denies a call, whoever turns out to see what it writes, and whatever it removes. */
 export function isDeniedAnyway({ policy }: RequestBroker, requester: Requester, { actions }: AccessRequest): boolean {
-  const ifOutside = actions.map((action) => ({ ...action, call: action.call && { ...action.call, outside: true } }));
-  return [actions, ifOutside].every((all) => judgeAll(policy, requester, all).effect === 'deny');
+  const truths = [{}, { outside: true }].flatMap((one) => [one, { ...one, destructive: true }]);
+  const supposing = (truth: object): Action[] =>
+    actions.map((action) => ({ ...action, call: action.call && { ...action.call, ...truth } }));
+  return truths.every((truth) => judgeAll(policy, requester, supposing(truth)).effect === 'deny');
 }
 
 export function callsOnly(cause: string): Refusal {

@@ -2,6 +2,7 @@
 // or a denial could be walked around by its neighbour.
 import * as v from 'valibot';
 import type { AnyCommand } from '../../protocol/commands.ts';
+import { isAlwaysDestructive } from '../../protocol/methods/destructive.ts';
 import { type MethodId, OFFERED } from '../../protocol/methods/offered.ts';
 import type { Action } from '../policy/judge.ts';
 import { isRsvp, readersOf } from './commands.ts';
@@ -44,7 +45,8 @@ export function sideEffectsOf(call: Call, survey: Survey, { email, own, fileType
   const ownFiles = survey.files.filter((file) => Object.values(params).includes(file));
   const effects: Action[] = [];
   function also(id: MethodId, commands = OFFERED[id].commands, files = ownFiles, hidesFiles = false): void {
-    effects.push({ commands, access: OFFERED[id].access, call: { method: id, files, hidesFiles, outside: false } });
+    const facts = { method: id, files, hidesFiles, outside: false, destructive: isAlwaysDestructive(id) };
+    effects.push({ commands, access: OFFERED[id].access, call: facts });
   }
 
   // Whatever moves or returns a file's content is a read of it.

@@ -23,6 +23,7 @@ const anyRule = fc.record({
   methods: seldom(some(READ, WRITE)),
   files: seldom(some('budget', 'payroll')),
   outside: seldom(fc.boolean()),
+  destructive: seldom(fc.boolean()),
 });
 const anyPolicy = fc.record({ default: effect, rules: fc.array(anyRule, { minLength: 1, maxLength: 6 }) });
 
@@ -39,13 +40,14 @@ const ACTIONS = [
   tokenAction('sheet.push'),
   callOf('read'),
   ...[false, true].flatMap((outside) => [false, true].map((hidesFiles) => callOf('write', { outside, hidesFiles }))),
+  ...[true, 'maybe'].map((destructive) => callOf('write', { destructive })),
 ];
 
 /** Whether a key of the rule is met by nothing that is known for certain. */
-const restsOnDoubt = ({ users, groups, methods, files, outside }, { call }) =>
+const restsOnDoubt = ({ users, groups, methods, files, outside, destructive }, { call }) =>
   (users && !users.includes(ANN)) ||
   (groups && !groups.includes('in')) ||
-  (call ? files && !files.includes('budget') : methods || files || outside !== undefined);
+  (call ? files && !files.includes('budget') : methods || files || outside !== undefined || destructive !== undefined);
 
 const noSofter = (verdict, than) => assert.ok(!isStricter(than.effect, verdict.effect), `${verdict.effect}`);
 
@@ -76,6 +78,18 @@ test('doubt gives no more than any of the truths that it may hide', () => {
         noSofter(verdict, truth);
       }
     }
+  });
+});
+
+test('a call that may be destructive gets no more than either kind, and the setting only ever holds calls', () => {
+  holds(anyPolicy, one('allow', 'ask'), fc.boolean(), (policy, setting, outside) => {
+    const verdict = (destructive, given = setting) =>
+      judge(policy, ann, callOf('write', { outside, destructive }), given);
+    for (const truth of [true, false]) noSofter(verdict('maybe'), verdict(truth));
+    assert.deepEqual(verdict(false, 'ask'), verdict(false, 'allow'));
+    const held = verdict(true, 'ask');
+    noSofter(held, verdict(true, 'allow'));
+    if (held.effect === 'allow') assert.ok(policy.rules.some((rule) => rule.destructive && rule.effect === 'allow'));
   });
 });
 

@@ -3,6 +3,7 @@ import { commandSpec, type AnyCommand } from '../../protocol/commands.ts';
 import { twinsOf } from '../../protocol/methods/offered-tools.ts';
 import { matchesPattern } from '../../protocol/values/patterns.ts';
 import { type Effect, EFFECTS, type Policy, type Rule } from '../../settings/policy.ts';
+import type { Settings } from '../../settings/settings.ts';
 
 /** For each group that the policy names, whether the user is in it. One that is not known just now is left out. */
 export type Membership = ReadonlyMap<string, boolean>;
@@ -26,8 +27,12 @@ export interface Action {
     /** It acts on something else, such as an event, and only refers to its files. */
     readonly onlyRefersToFiles?: boolean;
     readonly outside: boolean;
+    /** `maybe` where that depends on something that the broker has not seen. */
+    readonly destructive?: boolean | 'maybe';
   };
 }
+
+export type DestructiveCalls = Settings['DESTRUCTIVE_CALLS'];
 
 export interface Verdict {
   readonly effect: Effect;
@@ -73,27 +78,41 @@ function matchOfFiles({ files, effect }: Rule, call: CallFacts): Match {
 }
 
 function matchOfAction(rule: Rule, { commands, access, call }: Action): Match {
-  const { methods, files, outside, via } = rule;
+  const { methods, files, outside, destructive, via } = rule;
   const isOfItsKind =
     commands.some((command) => covers(rule.commands, command)) &&
     (rule.access ?? access) === access &&
     (via === undefined || via === (call ? 'call' : 'token'));
   if (!isOfItsKind) return false;
-  if (!call) return (!methods && !files && outside === undefined) || 'maybe';
+  if (!call) return (!methods && !files && outside === undefined && destructive === undefined) || 'maybe';
   return (
     [call.method, ...twinsOf(call.method)].some((name) => covers(methods, name.toLowerCase())) &&
     (outside ?? call.outside) === call.outside &&
+    (destructive ?? !!call.destructive) === !!call.destructive &&
     matchOfFiles(rule, call)
   );
 }
 
 /**
  * The first matching rule decides. A rule that only may match ends nothing: the later ones are read too, and the
- * strictest verdict wins. A call that reaches outside is allowed only by a rule that says so.
+ * strictest verdict wins. A call that reaches outside is allowed only by a rule that says so, and with
+ * `DESTRUCTIVE_CALLS=ask` so is a destructive one.
  */
-export function judge(policy: Policy | undefined, subject: Subject, action: Action): Verdict {
+export function judge(
+  policy: Policy | undefined,
+  subject: Subject,
+  action: Action,
+  destructiveCalls: DestructiveCalls = 'allow',
+): Verdict {
+  const { call } = action;
+  if (call?.destructive === 'maybe') {
+    const truths = [true, false].map((destructive) => ({ ...action, call: { ...call, destructive } }));
+    return strictestOf(truths.map((truth) => judge(policy, subject, truth, destructiveCalls)));
+  }
+  const isHeld = (rule?: Rule): boolean =>
+    (!!call?.outside && !rule?.outside) || (destructiveCalls === 'ask' && !!call?.destructive && !rule?.destructive);
   const checked = (verdict: Verdict, rule?: Rule): Verdict =>
-    verdict.effect === 'allow' && action.call?.outside && !rule?.outside ? { effect: 'ask' } : verdict;
+    verdict.effect === 'allow' && isHeld(rule) ? { effect: 'ask' } : verdict;
   const doubtful: Verdict[] = [];
   for (const [index, rule] of policy?.rules.entries() ?? []) {
     const matches = [matchOfUser(rule, subject), matchOfGroups(rule, subject), matchOfAction(rule, action)];
@@ -114,6 +133,18 @@ export function isStricter(effect: Effect, than: Effect): boolean {
 }
 
 /** For a request that is several actions at once: the strictest verdict wins. */
-export function judgeAll(policy: Policy | undefined, subject: Subject, actions: readonly Action[]): Verdict {
-  return strictestOf([{ effect: 'allow' }, ...actions.map((action) => judge(policy, subject, action))]);
+export function judgeAll(
+  policy: Policy | undefined,
+  subject: Subject,
+  actions: readonly Action[],
+  destructiveCalls?: DestructiveCalls,
+): Verdict {
+  return strictestOf([
+    { effect: 'allow' },
+    ...actions.map((action) => judge(policy, subject, action, destructiveCalls)),
+  ]);
 }
+
+/** Whether the setting or any rule tells destructive calls from others. */
+export const heedsDestruction = (policy: Policy | undefined, destructiveCalls: DestructiveCalls): boolean =>
+  destructiveCalls === 'ask' || !!policy?.rules.some(({ destructive }) => destructive !== undefined);

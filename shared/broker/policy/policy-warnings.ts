@@ -1,10 +1,11 @@
 // What a valid policy may not do as its author expects.
-import { type Action, isStricter, judge, type Subject, tokenAction } from './judge.ts';
+import { type Action, type DestructiveCalls, isStricter, judge, type Subject, tokenAction } from './judge.ts';
 import { COMMAND_TYPES, commandSpec, type CommandType } from '../../protocol/commands.ts';
+import { canBeDestructive, isAlwaysDestructive } from '../../protocol/methods/destructive.ts';
 import { type MethodSpec, methodSpec, namesFile } from '../../protocol/methods/methods.ts';
 import { CALL_IDS, type CallId, offerOf, twinsOf } from '../../protocol/methods/offered-tools.ts';
 import { isMethodId, METHOD_IDS } from '../../protocol/methods/offered.ts';
-import type { Policy } from '../../settings/policy.ts';
+import type { Policy, Rule } from '../../settings/policy.ts';
 
 export type ScopesOf = (type: CommandType) => readonly string[];
 
@@ -52,21 +53,30 @@ function callsOf({ rules }: Policy, id: CallId): Action[] {
   const listed = namesFiles ? [...new Set(rules.flatMap((rule) => rule.files ?? []))] : [];
   const files = [[], ...listed.map((file) => [file])];
   const countsAs = [commands, ...commands.map((command) => [command])];
+  const harms = [...new Set([isAlwaysDestructive(id), canBeDestructive(id)])];
+  const kinds = (access === 'write' ? [false, true] : [false]).flatMap((outside) =>
+    harms.map((destructive) => ({ outside, destructive })),
+  );
   return countsAs.flatMap((some) =>
     files.flatMap((named) =>
-      (access === 'write' ? [false, true] : [false]).map((outside) => ({
-        commands: some,
-        access,
-        call: { method: id, files: named, hidesFiles: false, outside },
-      })),
+      kinds.map((kind) => ({ commands: some, access, call: { method: id, files: named, hidesFiles: false, ...kind } })),
     ),
   );
 }
 
+const isAboutCalls = ({ via, methods, files, outside, destructive }: Rule): boolean =>
+  via === 'call' || [methods, files, outside, destructive].some((key) => key !== undefined);
+
 const few = (names: readonly string[]): string =>
   names.length > 4 ? `${names.slice(0, 3).join(' or ')} or ${names.length - 3} more` : names.join(' or ');
 
-function waysAround(policy: Policy, subject: Subject, scopesOf: ScopesOf, withCalls: boolean): string[] {
+function waysAround(
+  policy: Policy,
+  subject: Subject,
+  scopesOf: ScopesOf,
+  withCalls: boolean,
+  destructiveCalls?: DestructiveCalls,
+): string[] {
   const verdicts = COMMAND_TYPES.map((type) => ({ type, ...judge(policy, subject, tokenAction(type)) }));
   const laxerThan = (effect: Policy['default']): CommandType[] =>
     verdicts.filter((verdict) => isStricter(effect, verdict.effect)).map(({ type }) => type);
@@ -83,16 +93,13 @@ function waysAround(policy: Policy, subject: Subject, scopesOf: ScopesOf, withCa
   for (const id of CALL_IDS) {
     const forms = restFormsOf(id);
     for (const action of callsOf(policy, id)) {
-      const { effect, rule } = judge(policy, subject, action);
-      const isOutsideCheck = !rule && effect === 'ask' && policy.default !== 'ask';
+      const { effect, rule } = judge(policy, subject, action, destructiveCalls);
+      const isBuiltIn = !rule && effect === 'ask' && policy.default !== 'ask';
       // A rule that also holds for tokens was covered above.
       const deciding = policy.rules[(rule ?? 0) - 1];
-      const isForCalls =
-        deciding?.via === 'call' || deciding?.methods || deciding?.files || deciding?.outside !== undefined;
-      if (!isOutsideCheck && !isForCalls) continue;
-      const what = isOutsideCheck
-        ? 'A call that reaches outside needs approval'
-        : `Rule ${rule} says ${effect} to calls`;
+      if (!isBuiltIn && !(deciding && isAboutCalls(deciding))) continue;
+      const held = action.call?.outside ? 'A call that reaches outside' : 'A destructive call';
+      const what = isBuiltIn ? `${held} needs approval` : `Rule ${rule} says ${effect} to calls`;
       const ways = laxerThan(effect).filter((type) => forms.some((method) => reaches(scopesOf(type), method)));
       if (ways.length > 0) around.set(what, new Set([...(around.get(what) ?? []), ...ways]));
     }
@@ -109,11 +116,12 @@ export function policyWarnings(
   policy: Policy = { default: 'allow', rules: [] },
   scopesOf: ScopesOf,
   access: readonly string[] = ['tokens'],
+  destructiveCalls?: DestructiveCalls,
 ): string[] {
   const subjects = subjectsOf(policy);
   const withCalls = access.some((way) => way !== 'tokens');
   const [general = [], ...others] = subjects.map(([, subject]) =>
-    access.includes('tokens') ? waysAround(policy, subject, scopesOf, withCalls) : [],
+    access.includes('tokens') ? waysAround(policy, subject, scopesOf, withCalls, destructiveCalls) : [],
   );
   const particular = others.flatMap((ways, index) =>
     ways
@@ -121,14 +129,16 @@ export function policyWarnings(
       .map((way) => `${way}, for ${subjects[index + 1]?.[0]}`),
   );
   const rulesDeciding = (actions: readonly Action[]): Set<number | undefined> =>
-    new Set(subjects.flatMap(([, subject]) => actions.map((action) => judge(policy, subject, action).rule)));
+    new Set(
+      subjects.flatMap(([, subject]) => actions.map((action) => judge(policy, subject, action, destructiveCalls).rule)),
+    );
   const forTokens = rulesDeciding(COMMAND_TYPES.map(tokenAction));
   const forCalls = rulesDeciding(CALL_IDS.flatMap((id) => callsOf(policy, id)));
-  const remarks = policy.rules.flatMap(({ effect, via, methods, files, outside, commands }, index) => {
-    const isAboutCalls = via === 'call' || methods || files || outside !== undefined;
+  const remarks = policy.rules.flatMap((rule, index) => {
+    const { effect, commands } = rule;
     if (!forTokens.has(index + 1) && !forCalls.has(index + 1))
       return `Rule ${index + 1} never decides: other rules or the default decide all that it matches, or nothing meets all its keys`;
-    if (!isAboutCalls) return [];
+    if (!isAboutCalls(rule)) return [];
     if (forTokens.has(index + 1) && access.includes('tokens')) {
       return `Rule ${index + 1} also says ${effect} to every token${commands ? ' for its commands' : ''}${effect === 'ask' ? ' that is not denied' : ''}, since the broker cannot see what a token is used for. "via": "call" would leave tokens out`;
     }

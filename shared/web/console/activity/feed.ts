@@ -68,6 +68,6 @@ function entry(viewer: Viewer, { names, waiting }: Feed, row: Row): Html {
     !!approval &&
     row.email === viewer.user.email &&
     html`<a href="/approvals/${approval}">Review<span class="unseen"> this request</span></a>`;
-  const marks = html`${row.is_outside && badge('plain', 'Outside')}${tone !== 'good' && badge(tone, outcome)}${review}`;
+  const marks = html`${row.is_outside && badge('plain', 'Outside')}${row.destructive && badge('plain', 'Destructive')}${tone !== 'good' && badge(tone, outcome)}${review}`;
   return html`<li>${viewer.time.clock(row.timestamp)}<div class="grow"><p>${sentence}.</p>${details}</div><div class="marks">${marks}</div></li>`;
 }

@@ -1,7 +1,7 @@
 // What the policy and the settings together give one person, command by command.
 import { type Meaning, meaningFor, type MethodVerdict } from '../../../broker/policy/explain.ts';
 import { scopesFor } from '../../../broker/policy/choose-scopes.ts';
-import type { Verdict } from '../../../broker/policy/judge.ts';
+import { heedsDestruction, type Verdict } from '../../../broker/policy/judge.ts';
 import { groupsOf } from '../../../broker/policy/membership.ts';
 import { domainRefusal } from '../../../broker/policy/admission.ts';
 import { familyOf } from '../../../protocol/commands.ts';
@@ -47,6 +47,9 @@ export async function meaningTable(viewer: Viewer, email: string, file?: string)
       ['Call', ({ calls }) => (calls.length > 0 ? verdicts(calls) : badge('plain', 'Off in the settings'))],
       ['Call outside', ({ outsideCalls }) => verdicts(outsideCalls)],
     );
+  const showsDestruction =
+    access.some((way) => way !== 'tokens') && heedsDestruction(policy, settings.DESTRUCTIVE_CALLS);
+  if (showsDestruction) columns.push(['Destructive call', ({ destructiveCalls }) => verdicts(destructiveCalls)]);
 
   const cells = (meaning: Meaning): Html[] => {
     const isOff = scopesFor(settings, meaning.command).length === 0;

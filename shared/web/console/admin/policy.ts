@@ -18,7 +18,14 @@ import { effectBadge, meaningTable } from './meaning.ts';
 
 const WAYS = { tokens: 'Google tokens', calls: 'checked calls', mcp: 'AI clients (MCP)' } as const;
 
-const OUTSIDE_CHECK = 'A checked call that reaches outside the organization needs approval, unless a rule allows it.';
+/** What waits for approval with no rule that asks for it. */
+function builtInChecks({ AGENT_ACCESS, DESTRUCTIVE_CALLS }: RequestBroker['settings']): string | false {
+  const also = DESTRUCTIVE_CALLS === 'ask' ? ', or is destructive,' : '';
+  return (
+    AGENT_ACCESS.some((way) => way !== 'tokens') &&
+    `A checked call that reaches outside the organization${also} needs approval, unless a rule allows it.`
+  );
+}
 
 export async function policyPage(viewer: Viewer): Promise<Reply> {
   const { broker, request } = viewer;
@@ -33,14 +40,19 @@ export async function policyPage(viewer: Viewer): Promise<Reply> {
     [answer, status] = [problem(error.message), 400];
   }
   const form = html`<form class="card filters" action="${request.path}#meaning">${textField('person', 'Person', person, viewer.user.email)}${textField('file', 'File (optional)', file, 'Paste a Google Drive link')}<button class="primary">Check</button></form>`;
-  const warnings = policyWarnings(policy, (type) => scopesFor(settings, type), settings.AGENT_ACCESS);
-  const hasCalls = settings.AGENT_ACCESS.some((way) => way !== 'tokens');
+  const warnings = policyWarnings(
+    policy,
+    (type) => scopesFor(settings, type),
+    settings.AGENT_ACCESS,
+    settings.DESTRUCTIVE_CALLS,
+  );
+  const checks = builtInChecks(settings);
   const rules = policy
-    ? ruleList(policy, hasCalls)
+    ? ruleList(policy, checks)
     : empty(
         'shield',
         'There is no policy file',
-        html`Agents may use every command.${hasCalls && ` ${OUTSIDE_CHECK}`} To add rules, set <code>POLICY_FILE</code> and deploy.`,
+        html`Agents may use every command.${checks && ` ${checks}`} To add rules, set <code>POLICY_FILE</code> and deploy.`,
       );
   const body = html`${!!settings.DIRECTORY_CUSTOMER_ID && (await syncLine(viewer))}${summary(broker)}
 ${section('rules', 'Rules', html`${rules}${warnings.length > 0 && html`<details class="warning"><summary>${countOf(warnings.length, 'warning')} about this policy</summary>${bullets(warnings)}</details>`}`, policy && html`<small>The first rule that matches decides</small>`)}
@@ -63,7 +75,7 @@ ${trusted.length > 0 && html`<div><dt>Also counts as inside</dt><dd>${list(trust
 <div><dt>Acting as the user</dt><dd>${settings.DELEGATION_ENABLED ? 'On' : 'Off'}</dd></div></dl>`;
 }
 
-function ruleList({ rules, default: otherwise }: Policy, hasCalls: boolean): Html {
+function ruleList({ rules, default: otherwise }: Policy, checks: string | false): Html {
   const line = (number: number | undefined, effect: Effect, text: Html): Html =>
     html`<li${number && html` id="rule-${number}"`}><span class="number">${number}</span><div class="grow">${text}</div>${effectBadge(effect)}</li>`;
   return rows([
@@ -77,7 +89,7 @@ function ruleList({ rules, default: otherwise }: Policy, hasCalls: boolean): Htm
     line(
       undefined,
       otherwise,
-      html`Everything else.${otherwise === 'allow' && hasCalls && html`<small>${OUTSIDE_CHECK}</small>`}`,
+      html`Everything else.${otherwise === 'allow' && checks && html`<small>${checks}</small>`}`,
     ),
   ]);
 }
