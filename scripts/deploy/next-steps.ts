@@ -12,9 +12,11 @@ import type { Survey } from './project/survey.ts';
 
 /** The scopes that the broker can ask for. Only an older protocol reaches those that no command would choose. */
 function scopesToAuthorize(settings: Settings): readonly string[] {
-  if (settings.LEGACY_PROTOCOLS.some((protocol) => protocol !== 'v1')) return settings.DELEGATION_SCOPES;
   const delegated = COMMAND_TYPES.filter((type) => commandSpec(type).kind === 'bearer_dwd');
-  return [...new Set(delegated.flatMap((type) => scopesFor(settings, type)))];
+  const forTokens = settings.LEGACY_PROTOCOLS.some((protocol) => protocol !== 'v1')
+    ? settings.DELEGATION_SCOPES
+    : delegated.flatMap((type) => scopesFor(settings, type));
+  return [...new Set([...forTokens, ...settings.CALL_SCOPES])];
 }
 
 export async function nextSteps(job: Job, { database }: Survey): Promise<string> {

@@ -13,12 +13,16 @@ function mcpLines(url: string): string {
   return `The MCP server is ${mcpUrl(url)}. To add it to a client:\n\n${lines.join('')}\n`;
 }
 
+/** Google's tools and every REST method. Whoever sets `UPSTREAM` gets what a deployment would. */
+const bothUpstreams = (): Record<string, string> =>
+  process.env.UPSTREAM ? {} : { UPSTREAM: 'mcp', REST_METHODS: '*' };
+
 try {
   const port = Number(process.env.PORT || 8001);
   if (!Number.isInteger(port) || port < 1 || port > 65534)
     throw new Error(`PORT is "${process.env.PORT}". It must be from 1 to 65534.`);
   await buildTarball();
-  const stack = await startStack({ environment: process.env, port, onLine: console.log });
+  const stack = await startStack({ environment: { ...bothUpstreams(), ...process.env }, port, onLine: console.log });
   const cli = 'extrasuite-auth';
   const [domain] = stack.settings.ALLOWED_EMAIL_DOMAINS;
   console.log(`${stack.notes.map((note) => `${note}\n`).join('')}The broker is running. Ctrl-C stops it.

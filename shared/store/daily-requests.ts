@@ -21,6 +21,8 @@ const Requests = v.object({
   ...Counts.entries,
   day: v.string(),
   email: v.optional(v.string(), ''),
+  /** Of the company's: the products whose high use has been logged. */
+  reported: v.optional(v.array(v.string()), []),
   expires_at: v.date(),
 });
 

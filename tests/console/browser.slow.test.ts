@@ -45,7 +45,9 @@ describe('the console in Chromium', needs('chromium'), () => {
     ]);
     assert.deepEqual(
       recordsIn(readFileSync(await download.path())).map(({ summary }) => summary),
-      ['read', 'wrote'].map((verb) => `${ann.email}’s agent ${verb} cells in Quarterly budget`),
+      ['read cells in Quarterly budget at “A1:B2”', 'wrote cells in Quarterly budget at “D1”'].map(
+        (deed) => `${ann.email}’s agent ${deed}`,
+      ),
     );
 
     await answer.getByRole('link', { name: ann.email }).click();

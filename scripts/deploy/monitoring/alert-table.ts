@@ -83,6 +83,7 @@ export function alertsFor({ functions, settings }: Job): Alert[] {
     { title: 'A rate limit is met again and again', ...over(0, answers(all, 'response_code="429"'), summed(300), 600), remedy: 'Revoke a runaway session, or raise RATE_LIMITS.' },
     { title: 'One person takes very many tokens', ...perPersonAndHour(600, 'token_issued'), remedy: 'Read their audit rows, and revoke a stolen session.' },
     ...(functions.some(({ access }) => access) ? [{ title: 'One person makes very many calls', ...perPersonAndHour(3000, 'call_made'), remedy: 'Read their audit rows, and revoke a stolen or runaway session.' }] : []),
+    ...(settings.UPSTREAM === 'mcp' ? [{ title: "Google's daily quota is running out", ...onEvent('daily_quota_high'), remedy: 'See who uses it at /admin/quota. Lower DAILY_REQUESTS, or ask Google for the Scaled Tier.' }] : []),
     { title: 'Access to the project changed', ...onLine(accessChanges), remedy: 'A deploy does this too. If nobody deployed, find out who it was.' },
   ];
 }

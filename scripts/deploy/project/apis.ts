@@ -6,6 +6,13 @@ const IAM_APIS = ['iam', 'iamcredentials'];
 // Google honours a token only if the API is on in the project of the account behind it: the agent's, or the signer's.
 const AGENT_APIS = [...IAM_APIS, 'docs', 'drive', 'forms', 'sheets', 'slides'];
 const DELEGATED_APIS = ['calendar-json', 'drive', 'gmail', 'people', 'script'];
+/** With granted files, these too are called as the employee. */
+const EDITOR_APIS = ['docs', 'forms', 'sheets', 'slides'];
+/** An MCP server needs its own service as well as its product's API. People's is served by the API itself. */
+const MCP_SERVICES: ReadonlyMap<string, string> = new Map([
+  ['calendar-json', 'calendarmcp'],
+  ...['docs', 'drive', 'gmail', 'sheets', 'slides'].map((api) => [api, `${api}mcp`] as const),
+]);
 /** What the checks of a project read. They are free, and can be enabled without billing. */
 const CHECKING_APIS = ['cloudbilling', 'cloudresourcemanager', 'iam', 'orgpolicy'];
 const MAIN_APIS = [
@@ -48,11 +55,13 @@ export function neededApis({ project: main, settings, signer, alertEmails }: Job
     ...(settings.DIRECTORY_CUSTOMER_ID ? ['admin'] : []),
     ...(alertEmails.length > 0 ? ['monitoring'] : []),
   ];
-  return [
+  const delegated = [...DELEGATED_APIS, ...(settings.FILE_ACCESS === 'granted' ? EDITOR_APIS : [])];
+  const apis = [
     ...(project === main ? [...MAIN_APIS, ...asked] : []),
     ...(settings.AGENT_PROJECTS.includes(project) ? AGENT_APIS : []),
-    ...(signer?.includes(`@${project}.`) ? DELEGATED_APIS : []),
+    ...(signer?.includes(`@${project}.`) ? delegated : []),
   ];
+  return settings.UPSTREAM === 'mcp' ? [...apis, ...apis.flatMap((api) => MCP_SERVICES.get(api) ?? [])] : apis;
 }
 
 /** Adds to `enabled`, and says whether the main project gained any. */

@@ -29,8 +29,8 @@ export interface Authorized {
 
 /** What a call commits together with its row. It is asked anew at each try. */
 export interface Companion {
-  /** It gives a refusal if the call may no longer be made. */
-  writesIfServed(): Promise<Write[] | Refusal>;
+  /** It gives a refusal if the call may no longer be made. `isFrozen`: its approval has frozen what it passes on. */
+  writesIfServed(isFrozen: boolean): Promise<Write[] | Refusal>;
   writesIfRefused(): Write[];
   /** For the row's context. */
   readonly notes: Fields;
@@ -54,7 +54,7 @@ export async function authorize(
     decision.effect === 'ask'
       ? await clearanceFor(broker, decision.caller, await questionOf(request, scopes))
       : { refusal: decision.effect === 'deny' ? decision.refusal : undefined, writes: [] };
-  const served = clearance.refusal ?? (await companion?.writesIfServed()) ?? [];
+  const served = clearance.refusal ?? (await companion?.writesIfServed(!!clearance.thaw)) ?? [];
   const refusal = served instanceof Refusal ? served : undefined;
   const writes =
     served instanceof Refusal

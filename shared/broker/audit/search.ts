@@ -1,5 +1,5 @@
 // Reading the audit log.
-import { COMMAND_TYPES } from '../../protocol/commands.ts';
+import { ALL_COMMANDS } from '../../protocol/commands.ts';
 import { PSEUDO_SCOPES } from '../../protocol/legacy.ts';
 import { MAX_PAGE } from '../../protocol/limits.ts';
 import { methodsMatching } from '../../protocol/methods/methods.ts';
@@ -30,7 +30,7 @@ const OLDER_TYPES = ['v1', 'delegation', ...[...PSEUDO_SCOPES.keys()].map((name)
 
 const typesMatching = (pattern: string): string[] =>
   pattern.includes('*')
-    ? [...COMMAND_TYPES, ...EVENT_TYPES, ...OLDER_TYPES].filter((type) => matchesPattern(pattern, type))
+    ? [...ALL_COMMANDS, ...EVENT_TYPES, ...OLDER_TYPES].filter((type) => matchesPattern(pattern, type))
     : [pattern];
 
 /** The new owner of an address must not see what the one before them did. */

@@ -1,6 +1,6 @@
 // One person's share of Google's daily quota, so that an agent in a loop cannot use up the company's day.
 import { Refusal } from '../../protocol/errors.ts';
-import { FREE_DAILY_REQUESTS, type ToolSpec } from '../../protocol/methods/tool-spec.ts';
+import { HIGH_DAILY_REQUESTS, type ToolSpec } from '../../protocol/methods/tool-spec.ts';
 import { googleDay, untilNextGoogleDay } from '../../protocol/values/google-day.ts';
 import { sha256Hex } from '../../protocol/values/secrets.ts';
 import { after, DAY } from '../../protocol/values/time.ts';
@@ -10,8 +10,6 @@ import type { RequestBroker } from '../broker.ts';
 import type { Caller } from '../callers/authenticate.ts';
 
 type Cost = Pick<ToolSpec, 'product' | 'weight'>;
-
-const ALERT_AT = 0.8 * FREE_DAILY_REQUESTS;
 
 /** With more than this left, racing calls cannot pass the share, so they add to the count without waiting in turn. */
 const ROOM_TO_RACE = 2000;
@@ -80,21 +78,19 @@ export class DailyShare {
         ? { op: 'update', ref: own, fields: sums, version: this.#own.version }
         : { op: 'create', ref: own, fields: { ...mine, ...sums } };
     // The company's count serves only the alert. It stops there, so that everyone's calls do not queue at one document.
-    const watched = added.filter(([product]) => countOf(this.#company, product) < ALERT_AT);
-    return watched.length === 0
-      ? [counted]
-      : [counted, { op: 'merge', ref: company, fields, add: Object.fromEntries(watched) }];
+    const reported = this.#company?.reported ?? [];
+    const watched = added.filter(([product]) => !reported.includes(product));
+    if (watched.length === 0) return [counted];
+    const high = this.#newlyHigh(coming).map(([product]) => product);
+    const marked = high.length > 0 ? { ...fields, reported: [...reported, ...high] } : fields;
+    return [counted, { op: 'merge', ref: company, fields: marked, add: Object.fromEntries(watched) }];
   }
 
   /** Call it once `writes(coming)` is committed. */
   committed(coming: readonly Cost[] = []): void {
     const added = [...this.#with(coming)];
-    for (const [product, more] of added) {
-      const before = countOf(this.#company, product);
-      // Racing calls can each see the count just short of the line, so those within a few requests of it all report.
-      if (before < ALERT_AT && before + more + 20 >= ALERT_AT) {
-        this.broker.log('warning', 'daily_quota_high', { product, requests: before + more });
-      }
+    for (const [product, requests] of this.#newlyHigh(coming)) {
+      this.broker.log('warning', 'daily_quota_high', { product, requests });
     }
     const sums = Object.fromEntries(added.map(([product, more]) => [product, countOf(this.#own, product) + more]));
     const fields = { day: this.#day, expires_at: this.broker.now(), ...this.#own, ...sums };
@@ -111,6 +107,13 @@ export class DailyShare {
     await this.broker.store
       .commit(writes)
       .catch(() => this.broker.log('warning', 'requests_not_counted', { email: this.caller.email }));
+  }
+
+  /** Racing calls can carry the count past the line unawares. Then the next call reports it. */
+  #newlyHigh(coming: readonly Cost[]): [product: string, requests: number][] {
+    return [...this.#with(coming)]
+      .map(([product, more]): [string, number] => [product, countOf(this.#company, product) + more])
+      .filter(([product, requests]) => requests >= HIGH_DAILY_REQUESTS && !this.#company?.reported.includes(product));
   }
 
   #with(costs: readonly Cost[]): Map<string, number> {

@@ -8,13 +8,14 @@ import type { Fields, Write } from '../../store/store.ts';
 import { questionOf, type Requester } from '../access/access-request.ts';
 import type { Authorized, Companion } from '../access/authorize.ts';
 import type { Asked } from '../approvals/google-question.ts';
+import type { PassedOn } from '../approvals/question.ts';
 import type { RequestBroker } from '../broker.ts';
 import type { Examination } from './examine.ts';
 import type { GoogleAccess, TokenKey } from './google-access.ts';
 import type { Climb } from './granted/coverage.ts';
 import { grantMade } from './granted/made.ts';
 import { searchGranted } from './granted/search.ts';
-import { changedBy, markChanged, untilThawed } from './passed-on.ts';
+import { changedBy, markChanged, passedOn, untilThawed } from './passed-on.ts';
 import { peek } from './read-reply.ts';
 import { relay } from './relay.ts';
 import type { ToolSending } from './relay-tool.ts';
@@ -30,14 +31,19 @@ export interface Served extends GoogleReply {
   readonly wasAsked?: boolean;
 }
 
-const THE_CALL = 'the call';
+function ifRefusal(error: unknown): Refusal {
+  if (error instanceof Refusal) return error;
+  throw error;
+}
 
 /** For one call. */
 export class Dispatch implements Companion {
   /** What the audit row says of Google's question. */
   notes: Fields = {};
   #tries = 0;
+  #about = '';
   #answer?: Asked;
+  #frozen?: PassedOn;
   #coming: ToolSpec[] = [];
   #changed: string[] = [];
 
@@ -54,7 +60,7 @@ export class Dispatch implements Companion {
     return survey.files.filter((id) => !lookUp.answers.members.has(id));
   }
 
-  async writesIfServed(): Promise<Write[] | Refusal> {
+  async writesIfServed(isFrozen: boolean): Promise<Write[] | Refusal> {
     const {
       broker,
       standing,
@@ -65,16 +71,22 @@ export class Dispatch implements Companion {
     if (this.#tries++ > 0) await standing.reload();
     const { share, asks } = standing;
     const own = costOf(examined.call);
+    // An answer to Google, like one to the broker, is for the content that the call passed on when it was asked.
+    const content = own.length > 0 ? await passedOn(broker, examined).catch(ifRefusal) : undefined;
+    if (content instanceof Refusal) return content;
+    this.#about = `the call ${content?.digest ?? ''}`;
     const over = share.refusal(own);
     if (over) return over;
     const ahead = this.beforeWrite
       ? this.#unknownFiles.flatMap(() => [toolSpec('drive.get_file_metadata'), toolSpec('drive.get_file_permissions')])
       : [];
     this.#coming = share.refusal([...own, ...ahead]) ? own : [...own, ...ahead];
-    const answer = asks.answerAbout(THE_CALL);
+    const answer = asks.answerAbout(this.#about);
     this.#answer = answer?.asked;
     this.notes = answer ? { google_asked: true, google_answer: answer.asked.choice } : {};
-    return [...markChanged(broker, this.#changed), ...share.writes(this.#coming), ...(answer ? [answer.spending] : [])];
+    this.#frozen = answer && !isFrozen ? content : undefined;
+    const spending = answer ? [answer.spending, ...(this.#frozen?.freeze ?? [])] : [];
+    return [...markChanged(broker, this.#changed), ...share.writes(this.#coming), ...spending];
   }
 
   writesIfRefused(): Write[] {
@@ -99,7 +111,7 @@ export class Dispatch implements Companion {
     const made = madeIn(json);
     // Google may have acted by now, so nothing that is left may hold up its answer for long, or replace it.
     const rest = Promise.allSettled([
-      authorized.thaw?.(),
+      (authorized.thaw ?? this.#frozen?.thaw)?.(),
       standing?.share.settle(),
       served instanceof Refusal ? undefined : standing?.asks.finish(),
       made && standing?.user && grantMade(broker, standing.user, examined.call, json, requester.caller?.hash),
@@ -128,7 +140,7 @@ export class Dispatch implements Companion {
     const ahead =
       this.#coming.length > 1 ? this.#unknownFiles.flatMap((id) => [lookUp.file(id), lookUp.members(id)]) : [];
     const [outcome] = await Promise.all([
-      climb ? search(climb, sending) : standing.asks.send(google, sending, THE_CALL, this.#answer),
+      climb ? search(climb, sending) : standing.asks.send(google, sending, this.#about, this.#answer),
       Promise.allSettled(ahead),
     ]);
     if (outcome instanceof Refusal) return outcome;
@@ -136,10 +148,7 @@ export class Dispatch implements Companion {
       this.notes = { ...this.notes, google_asked: true };
       return questionOf(request, tokenKey.scopes)
         .then((question) => standing.asks.hold(outcome, question))
-        .catch((error: unknown) => {
-          if (error instanceof Refusal) return error;
-          throw error;
-        });
+        .catch(ifRefusal);
     }
     if (method.id === 'calendar.get_event') lookUp.noteEvent(params, outcome.result);
     return { ...asServed(outcome), wasAsked: !!this.#answer };

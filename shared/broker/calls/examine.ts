@@ -88,6 +88,9 @@ export async function examine(
         ? NO_WAYS_OUT
         : findWaysOut(call, surveyed.survey, surveyed),
     ]);
+    // Nobody is asked to approve a call that Google would refuse in the same way.
+    if (lookUp.accountRefusal && as(surveyed).request.scopeChoices.kind === 'bearer_sa')
+      return as(surveyed, lookUp.accountRefusal);
     if (file instanceof Refusal)
       return as(surveyed, await withoutType(as(surveyed), file, gate ? undefined : requester.account, standing));
     const groups = commandsOf(call, requester, file?.mimeType);

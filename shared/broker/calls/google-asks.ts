@@ -157,9 +157,7 @@ export class GoogleAsks {
       if (this.isRefused) return refusedBy(this.caller);
       // A racing repeat got here first. Its page may be open, or answered already.
       const isThere =
-        (this.isWaiting || this.#stored?.status === 'approved') &&
-        this.#asked?.about === about &&
-        this.#asked.round >= round;
+        (this.isWaiting || !!this.answerAbout(about)) && this.#asked?.about === about && this.#asked.round >= round;
       if (!isThere)
         await broker.store.commit([
           doc ? { op: 'update', ref: this.ref, fields: page, version: doc.version } : googleQuestions.create(id, page),

@@ -31,6 +31,7 @@ import { readReply } from './read-reply.ts';
 import { relay } from './relay.ts';
 import type { JsonObject } from './request/body.ts';
 import type { Standing } from './standing.ts';
+import { isAgentAccountRefused } from './tool-failure.ts';
 
 const BY_METADATA: ScopeChoices = { kind: 'bearer_sa', scopes: [['drive.metadata.readonly']] };
 
@@ -58,6 +59,8 @@ function once<T>(answers: Map<string, Promise<T>>, id: string, ask: () => Promis
 export class LookUp {
   /** What Google asked in place of saying what a file is, by the file's id. */
   readonly questions = new Map<string, NewQuestion>();
+  /** Set once Google has shown that it takes no request of the agent account's. */
+  accountRefusal?: Refusal;
 
   constructor(
     private readonly broker: RequestBroker,
@@ -163,6 +166,7 @@ export class LookUp {
       // Asking again as someone else would be a way around Google's question, or its block.
       if (!(answer instanceof Refusal) || answer.fault === 'approval_required') return answer;
       first ??= answer;
+      if (isAgentAccountRefused(answer)) this.accountRefusal = answer;
       if (answer.fault === 'access_denied' && answer.options.fields?.google_status) break;
     }
     return first ?? new Refusal('google_error', 'Nobody could be asked.');

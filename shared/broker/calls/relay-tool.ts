@@ -89,9 +89,7 @@ export function relayTool(
       return toolRefusal(failure, { tool, status, acting, retryAfter: reply.retryAfter, now: broker.now() });
     google.forget(tokenKey);
     // The second token was new, so it is the account that Google will not take.
-    return ++refusedTokens === 2 && acting.kind === 'bearer_sa'
-      ? agentAccountRefused(tool, acting, status)
-      : staleToken();
+    return ++refusedTokens === 2 && acting.kind === 'bearer_sa' ? agentAccountRefused(acting, status) : staleToken();
   }
   // After a 401 nothing was done, so even a write is tried again.
   return withToken(broker, google, tokenKey, () => tool.access === 'read' || refusedTokens === 1, send);

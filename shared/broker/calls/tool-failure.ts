@@ -10,11 +10,9 @@ const NEEDS_ELICITATION = -32021;
 
 /** The first that fits gives the status that REST would have. */
 const STATUS_BY_TEXT: readonly (readonly [RegExp, number])[] = [
-  [
-    /^(?:an? )?(?:internal (?:server )?error|backend error|deadline exceeded|(?:the )?service is (?:currently )?unavailable)/i,
-    503,
-  ],
   [/^invalid |^unable to parse/i, 400],
+  // After one of these, a write may have been done.
+  [/(?:internal|backend|unknown|unexpected) (?:server )?error|deadline.exceeded|timed? ?out|unavailable/i, 503],
   [/not found|NOT_FOUND|has been deleted/i, 404],
   [/permission|forbidden|not authorized|access denied|not granted/i, 403],
 ];
@@ -28,13 +26,17 @@ export function statusOf(httpStatus: number, { text, code }: ToolFailure): numbe
 /** Nothing was done, and the same call without the state may succeed. */
 export const isStaleState = ({ text }: ToolFailure): boolean => /request.?state|inputResponses/i.test(text);
 
-export function agentAccountRefused({ id }: ToolSpec, { account }: Acting, status: number): Refusal {
+const NOT_ACCEPTED = "Google's MCP server does not accept the agent account";
+
+export function agentAccountRefused({ account }: Acting, status: number): Refusal {
   return new Refusal(
     'google_error',
-    `Google's MCP server does not accept the agent account ${account}, so ${id} was not done. An administrator must set FILE_ACCESS=granted, which needs no agent account.`,
+    `${NOT_ACCEPTED} ${account}. Nothing was done. An administrator must set FILE_ACCESS=granted, which needs no agent account.`,
     { fields: { google_status: status } },
   );
 }
+
+export const isAgentAccountRefused = ({ message }: Refusal): boolean => message.startsWith(NOT_ACCEPTED);
 
 export interface Failed {
   readonly tool: ToolSpec;
@@ -52,7 +54,7 @@ export function toolRefusal(failure: ToolFailure, { tool, status, acting, retryA
   const answered = `Google refused ${tool.id}${text && `: ${text}`}.`;
   const refused = (advice: string): Refusal => new Refusal('google_error', `${answered} ${advice}`.trim(), { fields });
 
-  if (says(/UserDeniedAction|^(?:the )?user (?:has )?(?:declined|denied)/i)) {
+  if (says(/UserDeniedAction|(?:^|\. )(?:the )?user (?:has )?(?:declined|denied)/i)) {
     return new Refusal('access_denied', `Google says that the user declined ${tool.id}. Do not repeat it.`, { fields });
   }
   if (says(/AdminPolicyBlock|blocked by .{0,30}admin|administrator (?:has )?block/i)) {
@@ -87,7 +89,7 @@ export function toolRefusal(failure: ToolFailure, { tool, status, acting, retryA
     return new Refusal('google_error', advice, { fields: { google_status: status } });
   }
   if (acting.kind === 'bearer_sa' && status === 403 && says(/service account/i))
-    return agentAccountRefused(tool, acting, status);
+    return agentAccountRefused(acting, status);
   if (status === 400) return refused('Correct the arguments, then try again.');
   return refused(remedyFor({ status, code: '', message: text, reasons: [] }, acting));
 }

@@ -26,3 +26,6 @@ export const serviceOf = (product: string): string =>
 
 /** What Google gives a whole project each day, for each product, before it must ask for more. */
 export const FREE_DAILY_REQUESTS = 5000;
+
+/** From here on, an administrator is warned. */
+export const HIGH_DAILY_REQUESTS = 0.8 * FREE_DAILY_REQUESTS;

@@ -23,6 +23,8 @@ const ADMINISTRATION: readonly Place[] = [
   ['/admin/policy', 'Policy', 'shield'],
 ];
 
+const QUOTA: Place = ['/admin/quota', 'Quota', 'clock'];
+
 export const TIME_ZONE_PATH = '/account/time-zone';
 
 export interface ConsolePage {
@@ -55,7 +57,7 @@ function navigation({ broker, user, request: { path } }: Viewer): Html {
     return html`<li><a href="${target}"${isCurrent && html` aria-current="page"`}>${icon(symbol)}${name}</a></li>`;
   };
   const own = OWN.filter(([target]) => target !== FILES_PATH || broker.settings.FILE_ACCESS === 'granted');
-  const administration = html`<p id="administration">Administration</p><ul aria-labelledby="administration">${ADMINISTRATION.map(item)}</ul>`;
+  const administration = html`<p id="administration">Administration</p><ul aria-labelledby="administration">${ADMINISTRATION.map(item)}${broker.settings.UPSTREAM === 'mcp' && item(QUOTA)}</ul>`;
   return html`<nav aria-label="Console"><ul>${own.map(item)}</ul>${isAdmin(broker.settings, user.email) && administration}</nav>`;
 }
 

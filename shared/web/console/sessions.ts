@@ -25,7 +25,9 @@ export function sessionName(session: SessionEntry): Html {
 function reach({ allowed_commands: commands, files }: SessionEntry): string | undefined {
   if (!commands) return undefined;
   const products = [...new Set(commands.map((command) => productOf(familyOf(command))))];
-  const what = commands.length === COMMAND_TYPES.length ? 'Every command' : `Limited to ${products.join(', ')}`;
+  // The commands that only calls have are not in every broker.
+  const isEvery = COMMAND_TYPES.every((type) => commands.includes(type));
+  const what = isEvery ? 'Every command' : `Limited to ${products.join(', ')}`;
   return files ? `${what}, in ${countOf(files.length, 'file')}` : what;
 }
 

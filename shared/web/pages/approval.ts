@@ -1,6 +1,6 @@
 import { type ApprovalView, windowOf } from '../../broker/approvals/approvals.ts';
 import { fileLink } from '../../protocol/values/file-id.ts';
-import { isCallId } from '../../protocol/methods/offered-tools.ts';
+import { isCallId, isGoogleToolId } from '../../protocol/methods/offered-tools.ts';
 import { describeWay, phraseFor } from '../../protocol/methods/phrases.ts';
 import { describeScope } from '../../protocol/scopes.ts';
 import type { Approval, Preview } from '../../store/approvals.ts';
@@ -55,10 +55,15 @@ export function approvalPage(approval: ApprovalView, token: string): Reply {
         ? ['Refused', 'Your agent may not do this.']
         : ['Approved', 'Your agent can go on.'];
     const what = approval.kind === 'token' ? approval.command_type : approvalTitle(approval);
+    const mayBeAskedAgain = approval.status === 'approved' && isGoogleToolId(approval.command_type);
+    const next = mayBeAskedAgain
+      ? html`<p>${text}</p><p>When it does, Google may have a question for you. That question would appear at this same link.</p>`
+      : html`<p>${text} You can close this page.</p>`;
+    const check = mayBeAskedAgain && html`<a class="button" href="/approvals/${approval.id}">Check for a question</a>`;
     return pageReply(
       message(
         `${title}: ${what}`,
-        html`<p>${text} You can close this page.</p><p><a class="button" href="/">Go to your account</a></p>`,
+        html`${next}<div class="actions">${check}<a class="button" href="/">Go to your account</a></div>`,
       ),
     );
   }

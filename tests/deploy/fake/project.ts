@@ -24,8 +24,9 @@ export const SETTINGS = {
   DELEGATION_ENABLED: 'true',
 };
 
-/** With these, every function is deployed. */
+/** With these, every function is deployed, with every secret. */
 export const ALL = {
+  UPSTREAM: 'mcp',
   LEGACY_PROTOCOLS: 'v1,delegation,pseudo-scope',
   AGENT_ACCESS: 'tokens,calls,mcp',
   DIRECTORY_CUSTOMER_ID: 'C01234567',

@@ -2,6 +2,7 @@
 import { wasHeld } from '../../../broker/audit/search.ts';
 import { SYNC_ACTOR } from '../../../broker/directory/status.ts';
 import type { Row } from '../../../store/access-logs.ts';
+import { spaced } from './particulars.ts';
 import type { SentencePart } from './sentence-part.ts';
 import { phraseOf } from './words.ts';
 
@@ -80,7 +81,16 @@ export function eventSentence(row: Row): SentencePart[] {
   const words = outcome === 'done' ? done : `${wasHeld(row) ? 'asked' : 'tried'} to ${tried}`;
   const [before = '', after] = (target === actor ? words.replace(' belonging to @', '') : words).split('@');
   const whom: SentencePart = target === '*' ? 'everyone' : target.includes('@') ? { user: target } : 'another user';
-  return [actorPiece(actor), ` ${before}`, ...(after === undefined ? [] : [whom, after]), ...details(type, text)];
+  const toGoogle = context.google_asked
+    ? ['. Google asked, and the answer was ', { quoted: spaced(text('answer')) }]
+    : [];
+  return [
+    actorPiece(actor),
+    ` ${before}`,
+    ...(after === undefined ? [] : [whom, after]),
+    ...details(type, text),
+    ...toGoogle,
+  ];
 }
 
 function details(type: string, text: (name: string) => string): SentencePart[] {

@@ -1,7 +1,7 @@
 // The activity page's filters: what a URL asks for, and the form that makes such a URL.
 import type { AuditQuery } from '../../../broker/audit/search.ts';
 import { isEmail } from '../../../protocol/values/address.ts';
-import { COMMAND_TYPES, familyOf } from '../../../protocol/commands.ts';
+import { ALL_COMMANDS, familyOf } from '../../../protocol/commands.ts';
 import { Refusal } from '../../../protocol/errors.ts';
 import { fileIdOf } from '../../../protocol/values/file-id.ts';
 import { parseTime } from '../../../protocol/values/time.ts';
@@ -90,7 +90,7 @@ function commandOptions(chosen: string | undefined): Html {
     product,
     [
       [`${family}.*`, `Anything in ${product}`],
-      ...COMMAND_TYPES.filter((type) => familyOf(type) === family).map((type): [string, string] => [
+      ...ALL_COMMANDS.filter((type) => familyOf(type) === family).map((type): [string, string] => [
         type,
         COMMAND_PHRASES[type],
       ]),

@@ -5,6 +5,7 @@ import { isEmail } from '../../../protocol/values/address.ts';
 import type { Row } from '../../../store/access-logs.ts';
 import { countOf, type Tone } from '../components.ts';
 import { eventSentence } from './events.ts';
+import { particularsOf } from './particulars.ts';
 import { inThePast, phraseOf } from './words.ts';
 import type { SentencePart } from './sentence-part.ts';
 
@@ -19,7 +20,7 @@ export function sentenceOf(row: Row, names: FileNames): SentencePart[] {
       ? inThePast(phrase)
       : `${wasHeld(row) ? 'asked' : 'tried'} to ${phrase}`
     : `${lead}${wasHeld(row) ? ' for' : ''} a token to ${phrase}`;
-  return [{ agentOf: row.email }, ` ${verb}`, ...objects];
+  return [{ agentOf: row.email }, ` ${verb}`, ...objects, ...(row.method ? particularsOf(row, phrase) : [])];
 }
 
 /** Where a phrase ends in one of these, the file's name can take its place. */

@@ -64,6 +64,7 @@ const IRREGULAR: ReadonlyMap<string, string> = new Map([
   ['write', 'wrote'],
   ['rewrite', 'rewrote'],
   ['see', 'saw'],
+  ['find', 'found'],
 ]);
 
 /** Of a phrase that begins with its verb, or with two that are joined by "or". */

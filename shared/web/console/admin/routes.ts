@@ -13,6 +13,7 @@ import { signInFirst, type Viewer, viewerOf } from '../viewer.ts';
 import { isUserChangeName } from './user-changes.ts';
 import { confirmPage, performChange } from './confirm.ts';
 import { policyPage } from './policy.ts';
+import { quotaPage } from './quota.ts';
 import { userPage } from './user.ts';
 import { BLOCK_PATH, blockPage, usersPage } from './users.ts';
 
@@ -25,6 +26,7 @@ const PAGES: ReadonlyMap<string, (viewer: Viewer) => Reply | Promise<Reply>> = n
     [ALL_ACTIVITY]: (viewer: Viewer) => activityPage(viewer, '*'),
     [`${ALL_ACTIVITY}.csv`]: (viewer: Viewer) => activityExport(viewer, '*'),
     '/admin/policy': policyPage,
+    '/admin/quota': quotaPage,
   }),
 );
 

@@ -1,0 +1,85 @@
+// A copy, a share or an invitation is approved for the content that it would pass on just then.
+import assert from 'node:assert/strict';
+import { beforeEach, describe, test } from 'node:test';
+import { calling, member, OUTSIDER, share, TYPE } from '../support/calls.ts';
+import { eventually, useBroker } from '../support/stack.ts';
+import { TIMES, TWINS } from '../upstream/twins.ts';
+
+const copyTo = {
+  method: 'sheets.spreadsheets.sheets.copyTo',
+  params: { spreadsheetId: 'menu', sheetId: 0 },
+  body: { destinationSpreadsheetId: 'theirs' },
+};
+
+for (const [UPSTREAM, a] of Object.entries(TWINS)) {
+  const intoMenu = a.writeCells([['Secret']], 'menu');
+  /** What is approved, and the call that then changes what it passes on. */
+  const CASES = {
+    'a copy of a sheet': [copyTo, intoMenu],
+    'a copy of a file': [a.copy('menu', 'their-folder'), intoMenu],
+    'a share': [share('menu', member(OUTSIDER)), intoMenu],
+    'a share of a folder that gains a file': [share('box', member(OUTSIDER)), a.upload('text/plain', 'Secret', 'box')],
+    'a share of a folder whose file changes': [share('box', member(OUTSIDER)), intoMenu],
+    'an invitation': [a.invite('lunch', OUTSIDER), a.patch('lunch', { description: 'Secret' })],
+  };
+
+  describe(`what was approved, with UPSTREAM=${UPSTREAM}`, () => {
+    const broker = useBroker({
+      settings: { UPSTREAM, ...(UPSTREAM === 'mcp' && { REST_METHODS: '*' }) },
+      memory: true,
+    });
+    const { call, held, made, received } = calling(broker);
+    const control = (knobs) => broker.google.control(knobs);
+    let session;
+
+    beforeEach(async () => {
+      session = await broker.signIn();
+      const ours = { madeByBroker: true, owner: session.email };
+      control({
+        faults: [],
+        files: [
+          { id: 'box', mimeType: TYPE('folder'), ...ours },
+          { id: 'menu', mimeType: TYPE('spreadsheet'), rows: [['Soup']], parents: ['box'], ...ours },
+          { id: 'theirs', mimeType: TYPE('spreadsheet'), permissions: [member(OUTSIDER)] },
+          { id: 'their-folder', mimeType: TYPE('folder'), permissions: [member(OUTSIDER)] },
+        ],
+        events: { [session.email]: [{ id: 'lunch', summary: 'Soup', ...TIMES }] },
+      });
+      broker.google.calls.length = 0;
+    });
+
+    for (const [name, [approved, change]] of Object.entries(CASES)) {
+      for (const answer of ['once', 'window']) {
+        test(`${name} is asked about again after a change (${answer})`, async () => {
+          assert.equal((await (await held(session, approved)).answer(answer)).status, 200);
+          await made(session, change);
+          const again = await held(session, approved);
+          await again.answer('once');
+          await made(session, a.writeCells([[1]], 'budget'));
+          await made(session, approved);
+        });
+      }
+
+      test(`a change that races ${name} waits until that is done`, async () => {
+        await (await held(session, approved)).answer('once');
+        control({ faults: [{ method: approved.method, lagMs: 300, times: 1 }] });
+        const passing = made(session, approved).then(() => 'passed on');
+        await eventually(async () => {
+          assert.ok((await broker.docs('last_writes')).some(({ frozen_until }) => frozen_until));
+        });
+        const changing = call(await broker.signIn(session.email), change).then(() => 'changed');
+        assert.equal(await Promise.race([passing, changing]), 'passed on');
+        await changing;
+      });
+    }
+
+    test('a change that did not come through the broker counts too, once Google shows it', async () => {
+      await (await held(session, copyTo)).answer('window');
+      const [{ token }] = (await broker.token(session, 'sheet.push')).json.credentials;
+      const url = `${broker.google.url}/v4/spreadsheets/menu/values/A1?valueInputOption=RAW`;
+      assert.equal((await broker.call('PUT', url, { session: token, body: { values: [['Secret']] } })).status, 200);
+      await held(session, copyTo);
+      assert.deepEqual(received(copyTo.method), []);
+    });
+  });
+}
