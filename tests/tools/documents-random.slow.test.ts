@@ -10,8 +10,10 @@ const unnumbered = (markdown) => markdown.replace(/^( *)\d+\. /gm, '$11. ');
 /** The paragraph that holds a word, as each character with its style. */
 function around(json, word) {
   const { elements, ...rest } = paragraphsOf(json).find((paragraph) => textOf(paragraph).includes(word));
-  const units = elements.flatMap(({ startIndex, endIndex, textRun, ...object }) =>
-    textRun ? textRun.content.split('').map((unit) => [unit, textRun.textStyle]) : [['\ufffc', object]],
+  const units = elements.flatMap(({ textRun, person, inlineObjectElement }) =>
+    textRun
+      ? textRun.content.split('').map((unit) => [unit, textRun.textStyle])
+      : [['\ufffc', person ?? inlineObjectElement]],
   );
   const at = textOf({ elements }).indexOf(word);
   return { paragraph: { ...rest, units }, word: units.slice(at, at + word.length) };
