@@ -59,7 +59,7 @@ export interface Stack {
 }
 
 /** What a deployment grants a function, as the stand-in records it. */
-function permissionsOf(spec: FunctionSpec, settings: Settings): Set<string> {
+export function permissionsOf(spec: FunctionSpec, settings: Settings): Set<string> {
   const resources = {
     project: [settings.GOOGLE_CLOUD_PROJECT],
     'agent-projects': settings.AGENT_PROJECTS,

@@ -72,4 +72,7 @@ async function requireStillAllowed(
   if (!user || user.status === 'offboarded' || user.sessions_pending || domainRefusal(settings, email)) {
     throw refuse(`The access of ${email} has ended.`);
   }
+  // It was made while files were granted. Signing in again makes the account.
+  if (settings.FILE_ACCESS === 'shared' && !user.service_account_email)
+    throw refuse('This connection has no agent account.');
 }

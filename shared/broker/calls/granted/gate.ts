@@ -84,7 +84,9 @@ export class GrantGate {
     if (outage instanceof Refusal) throw outage;
     const files = wanted.flatMap(({ id, access }, index) => {
       const file = facts[index];
-      return file && !(file instanceof Refusal) && (file.id || id) === id ? [this.offer({ ...file, id }, access)] : [];
+      return file && !(file instanceof Refusal) && id !== 'root' && (file.id || id) === id
+        ? [this.offer({ ...file, id }, access)]
+        : [];
     });
     return { files, missing: wanted.map(({ id }) => id).filter((id) => !files.some((file) => file.id === id)) };
   }

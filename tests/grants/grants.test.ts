@@ -1,0 +1,281 @@
+import assert from 'node:assert/strict';
+import { before, describe, test } from 'node:test';
+import { granting as grantWrites } from '../../shared/broker/grants/granting.ts';
+import { getUser } from '../../shared/store/users.ts';
+import { TYPE } from '../support/calls.ts';
+import { usingMcp } from '../support/mcp.ts';
+import { refused, useBroker } from '../support/stack.ts';
+import { doc, editDoc, folder, GRANTED, granting, hidden, readDoc, search } from './granting.ts';
+
+const DEEP = Array.from({ length: 10 }, (_, level) =>
+  folder(`level${level}`, { parents: level ? [`level${level - 1}`] : [] }),
+);
+
+describe('granted files', () => {
+  const policy = { default: 'allow', rules: [{ files: ['payroll'], commands: ['doc.*'], effect: 'deny' }] };
+  const broker = useBroker({ memory: true, policy, settings: { ...GRANTED, REST_METHODS: 'drive.files.*' } });
+  const { call, made, held, rows, grant, remove, post, asksForFiles, found, sentDuring } = granting(broker);
+  const { use, fails } = usingMcp(broker);
+  before(() =>
+    broker.google.control({
+      plainAccounts: false,
+      files: [
+        ...DEEP,
+        doc('deep', { parents: ['level9'] }),
+        doc('secret'),
+        doc('payroll'),
+        doc('twin', { name: 'Name of secret' }),
+        doc('theirs', { owner: 'dana@example.org' }),
+        hidden('absent'),
+        { id: 'pointer', name: 'Pointer', shortcutTo: 'secret' },
+      ],
+    }),
+  );
+
+  test('a file that is not granted, one that is absent and one that Google asks about get the same answer and row', async (context) => {
+    broker.google.control({ review: { outsideRead: 'ask' } });
+    context.after(() => broker.google.control({ review: {} }));
+    const session = await broker.signIn();
+    const ids = ['secret', 'absent', 'theirs'];
+    for (let repeat = 0; repeat < 2; repeat++) {
+      const answers = [];
+      for (const id of ids)
+        answers.push(JSON.stringify(await asksForFiles(session, readDoc(id))).replace(/\w{64}/g, ''));
+      assert.equal(new Set(answers).size, 1);
+    }
+    const facts = (await rows(session)).map((row) =>
+      JSON.stringify({ ...row, id: 0, timestamp: 0, expires_at: 0, forwarded_for: 0, files: 0 }),
+    );
+    assert.deepEqual([facts.length, new Set(facts).size], [3, 1]);
+    assert.doesNotMatch(facts[0], /Name of/);
+
+    await (await held(session, readDoc('theirs'))).answer('ALLOW_ONCE');
+    assert.match((await held(session, readDoc('theirs'))).words, /Name of theirs.*dana@example.org.*owner is outside/s);
+    const absent = await held(session, readDoc('absent'));
+    assert.match(absent.words, /Google does not show you the file absent/);
+    assert.equal((await absent.answer('allow')).status, 400);
+  });
+
+  test('a repeat that waits sends nothing, a refusal lasts, and a grant made elsewhere ends both', async () => {
+    const session = await broker.signIn();
+    const page = await held(session, readDoc('secret'));
+    assert.deepEqual(await sentDuring(() => asksForFiles(session, readDoc('secret'))), []);
+    await page.answer('refuse');
+    refused(await call(session, readDoc('secret')), 403, 'access_denied', /refused/);
+    await grant(session, 'https://docs.google.com/document/d/secret/edit');
+    await made(session, readDoc('secret'));
+    await asksForFiles(await broker.signIn(), readDoc('secret'));
+    await made(await broker.signIn(session.email), readDoc('secret'));
+  });
+
+  test('every file that a call names needs its grant', async () => {
+    const session = await broker.signIn();
+    for (const id of ['budget', 'roadmap', 'notes', 'pointer']) await grant(session, id, 'edit');
+    const link = 'https://docs.google.com/document/d/secret/edit';
+    const times = { summary: 'x', startTime: '2027-01-07T10:00:00', endTime: '2027-01-07T11:00:00' };
+    for (const [method, params, body] of [
+      ['drive.copy_file', { fileId: 'secret' }],
+      ['drive.files.copy', { fileId: 'secret' }],
+      ['drive.copy_file', { fileId: 'notes', parentId: 'level0' }],
+      ['drive.create_file', { title: 'x', parentId: 'level0' }],
+      ['drive.files.create', {}, { mimeType: TYPE('shortcut'), shortcutDetails: { targetId: 'secret' } }],
+      [
+        'slides.update_presentation',
+        { presentationId: 'roadmap', requests: [{ createSheetsChart: { spreadsheetId: 'secret' } }] },
+      ],
+      ['sheets.update_values', { spreadsheetId: 'budget', range: 'A1', values: [[`=IMPORTRANGE("${link}", "A1")`]] }],
+      [
+        'docs.update_doc',
+        { documentId: 'notes', requests: [{ insertRichLink: { richLinkProperties: { uri: link } } }] },
+      ],
+      ['calendar.create_event', { ...times, attachments: [{ fileUrl: link }] }],
+      ['drive.read_file_content', { fileId: 'pointer' }],
+      ['drive.copy_file', { fileId: 'pointer' }],
+      ['drive.get_file_metadata', { fileId: 'root' }],
+      ['drive.search_files', { query: "'level0' in ancestors" }],
+    ]) {
+      const sent = await sentDuring(() => asksForFiles(session, { method, params, body }));
+      assert.deepEqual(
+        sent.filter((tool) => tool !== 'drive.get_file_metadata'),
+        [],
+        method,
+      );
+    }
+    assert.equal((await post(session, { link: 'root' })).status, 404);
+  });
+
+  test('a file that the broker cannot make out needs approval, though no rule asks', async () => {
+    const session = await broker.signIn();
+    const page = await held(session, {
+      method: 'sheets.get_values',
+      params: { spreadsheetId: 'not an id', range: 'A1' },
+    });
+    assert.doesNotMatch(page.words, /15 minutes<|Approve for 15/);
+  });
+
+  test('the policy and a lent session’s limits still apply, and nobody is asked for a file in vain', async () => {
+    const session = await broker.signIn();
+    refused(await call(session, readDoc('payroll')), 403, 'access_denied', /Rule 1/);
+    for (const id of ['payroll', 'notes']) await grant(session, id, 'edit');
+    refused(await call(session, readDoc('payroll')), 403, 'access_denied', /Rule 1/);
+    refused(await call(await broker.lent(session, ['doc.pull'], 60), editDoc('notes')), 403, 'access_denied');
+    assert.match(
+      await fails(await broker.lent(session, ['gmail.*'], 60), 'ask_for_files', { files: ['secret'] }),
+      /may not ask/,
+    );
+  });
+
+  test('a new file is granted by the id that Google gives, and a copy goes to My Drive', async () => {
+    const session = await broker.signIn();
+    refused(
+      await call(session, { method: 'drive.create_file', params: { title: 'x', pregeneratedId: 'secret' } }),
+      422,
+      'invalid_request',
+      /pregeneratedId/,
+    );
+    refused(
+      await call(session, { method: 'drive.files.create', body: { id: 'secret' } }),
+      422,
+      'invalid_request',
+      /body.id/,
+    );
+    await grant(session, 'notes');
+    const copy = (await made(session, { method: 'drive.copy_file', params: { fileId: 'notes' } })).json;
+    assert.notEqual(copy.parentId, 'team');
+    await made(session, editDoc(copy.id));
+    await asksForFiles(session, editDoc('notes'));
+    const events = await broker.docs('access_logs', { email: session.email, command_type: 'file.grant' });
+    assert.deepEqual(events.map(({ files }) => files[0]).sort(), [copy.id, 'notes'].sort());
+  });
+
+  test('a search sees only granted files, whatever its query tries', async () => {
+    const session = await broker.signIn();
+    assert.deepEqual(await sentDuring(async () => assert.deepEqual(await found(session, ''), [])), []);
+    await grant(session, 'twin');
+    await grant(session, 'level8');
+    for (const query of [
+      "fullText contains 'Plum'",
+      "title = 'x' or fullText contains 'Plum'",
+      "not (title = 'it\\'s) or (') and fullText contains 'Plum'",
+    ]) {
+      assert.deepEqual((await found(session, query)).sort(), ['deep', 'twin'], query);
+    }
+    for (const query of [
+      "title = 'x') or (title != 'x'",
+      "title = 'x",
+      "name = 'x'",
+      `${'('.repeat(30)}starred = true`,
+    ]) {
+      refused(await call(session, search(query)), 422, 'invalid_request', /params.query/);
+    }
+    const first = (await made(session, search("fullText contains 'Plum'", { pageSize: 1 }))).json;
+    const second = (
+      await made(session, search("fullText contains 'Plum'", { pageSize: 1, pageToken: first.nextPageToken }))
+    ).json;
+    assert.deepEqual([first.files.length, second.files.length, second.nextPageToken], [1, 1, undefined]);
+    for (const method of ['drive.list_recent_files', 'drive.files.list'])
+      refused(await call(session, { method }), 403, 'access_denied', /cannot be narrowed/);
+  });
+
+  test('ask_for_files asks for several links at once, and says which the user does not have', async () => {
+    const session = await broker.signIn();
+    const input = { files: ['secret', 'https://drive.google.com/drive/folders/level9', 'absent'], access: 'edit' };
+    const [url] = /http\S+/.exec(await fails(session, 'ask_for_files', input));
+    await session.browser.submit(await session.browser.open(url), { answer: 'allow' });
+    assert.match(await use(session, 'ask_for_files', input), /Name of secret.*Name of level9.*Not granted: absent/s);
+    await made(session, editDoc('deep'));
+  });
+
+  test('a search’s page grants only what it listed and the person ticked', async () => {
+    const session = await broker.signIn();
+    const [url] = /http\S+/.exec(await fails(session, 'ask_for_files', { query: 'secret' }));
+    const page = await session.browser.open(url);
+    for (const ticked of [{}, { file: 'notes' }])
+      assert.equal((await session.browser.submit(page, { answer: 'allow', ...ticked })).status, 400);
+    assert.equal((await broker.call('POST', url, { session, body: 'answer=allow&file=twin' })).status, 403);
+    await session.browser.submit(page, { answer: 'allow', file: 'twin' });
+    assert.deepEqual(await found(session, ''), ['twin']);
+  });
+
+  test('a file ten folders deep is read, its folders are remembered for a minute, and a removal stops the next call', async (context) => {
+    const session = await broker.signIn();
+    await grant(session, 'level0');
+    assert.equal((await sentDuring(() => made(session, readDoc('deep')))).length, 11);
+    assert.deepEqual(await sentDuring(() => made(session, readDoc('deep'))), ['docs.read_doc']);
+    await asksForFiles(session, editDoc('deep'));
+    await remove(session, 'level0');
+    await asksForFiles(session, readDoc('deep'));
+
+    await grant(session, 'level0');
+    broker.google.control({ files: [doc('moved', { parents: ['level0'] })] });
+    await made(session, readDoc('moved'));
+    broker.google.control({ files: [doc('moved')] });
+    broker.advance(61_000);
+    context.after(() => broker.advance(-61_000));
+    await asksForFiles(session, readDoc('moved'));
+  });
+
+  test('a granted read makes four round trips to the store, with 10 grants or 10,000', async (context) => {
+    for (const count of [10, 10_000]) {
+      const session = await broker.signIn();
+      const files = Array.from({ length: count }, (_, index) => ({
+        id: `file${index}`,
+        name: `File ${index}`,
+        mimeType: TYPE('document'),
+        access: 'read',
+      }));
+      const parts = {
+        settings: broker.settings,
+        store: broker.store,
+        now: () => new Date(),
+        address: { ip: '', forwardedFor: '' },
+      };
+      const writes = await grantWrites(parts, await getUser(broker.store, session.email), files, 'pasted');
+      await broker.store.commit(writes.filter(({ ref }) => ref.collection === 'file_grants'));
+      await grant(session, 'level0');
+      for (const id of ['file7', 'deep']) {
+        const spies = ['read', 'commit', 'query'].map((name) => context.mock.method(broker.store, name));
+        await made(session, readDoc(id));
+        assert.equal(
+          spies.reduce((sum, { mock }) => sum + mock.callCount(), 0),
+          4,
+          `${id} with ${count}`,
+        );
+        context.mock.restoreAll();
+      }
+    }
+  });
+
+  test('a grant that is copied to another person, or changed in the database, grants nothing and shows no name', async () => {
+    const [owner, thief] = [await broker.signIn(), await broker.signIn()];
+    const pagesAfter = async (work) => {
+      const known = (await broker.docs('file_grants')).map(({ id }) => id);
+      await work();
+      return (await broker.docs('file_grants')).find(({ id }) => !known.includes(id));
+    };
+    const page = await pagesAfter(() => grant(owner, 'secret'));
+    const own = await pagesAfter(() => grant(thief, 'secret').then(() => remove(thief, 'secret')));
+    assert.doesNotMatch(Buffer.from(page.sealed, 'base64').toString(), /secret/);
+    await broker.put('file_grants', own.id, { sealed: page.sealed });
+    await asksForFiles(thief, readDoc('secret'));
+    await broker.put('file_grants', page.id, { sealed: page.sealed.slice(0, -8) });
+    await asksForFiles(owner, readDoc('secret'));
+  });
+
+  test('a ticket works once, and no session passes for one', async (context) => {
+    const session = await broker.signIn();
+    const spy = context.mock.method(globalThis, 'fetch');
+    await grant(session, 'secret');
+    const { headers } = spy.mock.calls.find(({ arguments: [url] }) => String(url).endsWith('/api/errand')).arguments[1];
+    await remove(session, 'secret');
+    for (const path of ['/api/errand', '/mcp/errand']) {
+      refused(await broker.call('POST', path, { headers, body: {} }), 401, 'invalid_token');
+      refused(
+        await broker.call('POST', path, { session, body: { kind: 'grant', file: 'secret', access: 'read' } }),
+        401,
+        'invalid_token',
+      );
+    }
+    await asksForFiles(session, readDoc('secret'));
+  });
+});
