@@ -8,11 +8,11 @@ import { checkPolicy } from '../shared/settings/policy-file.ts';
 
 const read = (path) => readFileSync(inProject(path), 'utf8');
 
-test('each of the fifteen promises in SECURITY.md names tests that exist', () => {
+test('each promise in SECURITY.md names tests that exist', () => {
   const rows = read('SECURITY.md')
     .split('\n')
     .filter((line) => /^\| \d+\. /.test(line));
-  assert.equal(rows.length, 15);
+  assert.ok(rows.length >= 17);
   for (const row of rows) {
     const named = [...row.matchAll(/\[([^\]]+)\]\(([^)]+\.test\.ts)\)/g)];
     assert.ok(named.length > 0, row);

@@ -1,7 +1,7 @@
 // What is denied cannot be had through another method that does the same.
 import assert from 'node:assert/strict';
-import { describe, test } from 'node:test';
-import { batch, calling, writeCells } from '../support/calls.ts';
+import { before, describe, test } from 'node:test';
+import { batch, calling, TYPE, writeCells } from '../support/calls.ts';
 import { refused, useBroker } from '../support/stack.ts';
 import { tool, TWINS } from '../upstream/twins.ts';
 
@@ -32,7 +32,7 @@ const CASES = {
     withParams(writeCells([[null]], 'payroll'), { includeValuesInResponse: true }),
     { ...withParams(batch('sheets'), { spreadsheetId: 'payroll' }), body: { includeSpreadsheetInResponse: true } },
   ], both((a) => a.writeCells([[1]], 'payroll'))],
-  type: [{ commands: 'doc.pull' }, both((a) => a.copy('notes')), [mcp.copy('budget')]],
+  type: [{ commands: 'doc.pull' }, both((a) => a.copy('notes')), both((a) => a.copy('own'))],
   mail: [{ commands: 'gmail.read' }, [
     tool('gmail.create_draft', { replyToMessageId: 'message-1' }), tool('gmail.list_drafts', { view: 'DRAFT_VIEW_FULL' }),
   ], [tool('gmail.list_drafts'), mcp.draft('bob@example.com')]],
@@ -61,6 +61,7 @@ describe('a denial', () => {
     memory: true,
   });
   const { call, made, received } = calling(broker);
+  before(() => broker.google.control({ files: [{ id: 'own', mimeType: TYPE('spreadsheet'), madeByBroker: true }] }));
 
   for (const [name, [rule, neighbours, allowed]] of Object.entries(CASES)) {
     test(`of ${Object.values(rule).join(' ')} stops each call that does the same, and no other`, async () => {

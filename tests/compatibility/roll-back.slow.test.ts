@@ -2,9 +2,12 @@
 import assert from 'node:assert/strict';
 import { describe, test } from 'node:test';
 import { ScriptedBrowser } from '../../scripts/local/scripted-browser.ts';
+import { calling } from '../support/calls.ts';
 import { signingIn } from '../support/mcp-sign-in.ts';
+import { usingMcp } from '../support/mcp.ts';
 import { needsRelease, RELEASES } from '../support/released.ts';
 import { refused, someone } from '../support/stack.ts';
+import { TWINS } from '../upstream/twins.ts';
 import { useDeployment } from './deployment.ts';
 
 const FILE = '1BxiMVs0XRA5nFMdKvBdBZjgmUUqptlbs74OgvE2upms';
@@ -138,6 +141,35 @@ for (const row of RELEASES) {
       for (const type of ['calendar.view', 'calendar.search']) {
         refused(await broker.token(session, type), 403, 'approval_required');
       }
+    });
+  });
+
+  describe(`after a roll-back to ${row.version} from UPSTREAM=mcp`, needsRelease(row), () => {
+    const broker = useDeployment(row, { policy, memory: true, settings: { UPSTREAM: 'mcp' } });
+    const { call, held, made } = calling(broker);
+
+    test("Google's questions, held tools, marks and counts allow nothing, and are still there afterwards", async () => {
+      broker.serve('today');
+      const session = await broker.signIn();
+      const meeting = (a, summary) => a.event({ summary, attendees: [{ email: 'bob@example.com' }] });
+      broker.google.control({ review: { insideWrite: 'ask' } });
+      for (const summary of ['waiting', 'answered'])
+        await (await held(session, meeting(TWINS.mcp, summary))).answer('once');
+      const waiting = await held(session, meeting(TWINS.mcp, 'waiting'));
+      await (await held(session, meeting(TWINS.mcp, 'answered'))).answer('ALLOW_TOOL_ALWAYS');
+      await usingMcp(broker).fails(session, 'edit_document', { file: 'notes', edits: [{ old: 'TBD', new: 'May' }] });
+      for (const name of ['google_questions', 'held_tools', 'last_writes', 'daily_requests'])
+        assert.ok((await broker.docs(name)).length > 0, name);
+
+      broker.serve('released');
+      assert.equal((await session.browser.open(broker.url)).status, 200);
+      assert.doesNotMatch((await session.browser.open(waiting.url)).text, /name="answer"/);
+      refused(await broker.token(session, 'calendar.create'), 403, 'approval_required');
+      for (const a of Object.values(TWINS)) assert.ok((await call(session, meeting(a, 'answered'))).status >= 400);
+
+      broker.serve('today');
+      await held(session, meeting(TWINS.mcp, 'waiting'));
+      await made(session, meeting(TWINS.mcp, 'answered'));
     });
   });
 }

@@ -48,13 +48,16 @@ function listed(lead: string, all: readonly string[]): SentencePart[] {
 }
 
 /** `phrase` is how the sentence began, so that its noun is not said twice. */
-export function particularsOf({ method = '', command_context: context }: Row, phrase: string): SentencePart[] {
+export function particularsOf(
+  { method = '', files = [], command_context: context }: Row,
+  phrase: string,
+): SentencePart[] {
   const all = (name: string): string[] => [context[name] ?? []].flat().map(String);
   const isAppend = method.includes('.append');
   const [ranges, made] = [[...all('range'), ...all('ranges')], all('made')];
   const [name, noun = ''] = THINGS.find(([key]) => all(key).length > 0) ?? [];
   const which = name
-    ? listed(` (${phrase.includes(noun) ? 'id' : noun} `, all(name))
+    ? listed(` (${phrase.includes(noun) && files.length === 0 ? 'id' : noun} `, all(name))
     : listed(' (id ', isAppend || context.role ? [] : made);
   const calendars = all('calendarId').filter((id) => id !== 'primary');
   const role = ROLES.get(all('role').join());

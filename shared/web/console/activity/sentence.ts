@@ -29,14 +29,15 @@ const SOME_FILE = /(?<!^create) (a (?:spreadsheet|document|presentation|form|fil
 function deed(row: Row, names: FileNames): [string, SentencePart[]] {
   const { method, command_type: type, files = [] } = row;
   const phrase = phraseOf(method ?? type.replace('pseudo-scope:', '')) ?? 'use Google through an older client';
-  const [ending = '', kind] = SOME_FILE.exec(phrase) ?? [];
+  const naming = phrase.replace(/^(\w+) (a (?:file|form|script))'s (\w+)$/, '$1 the $3 of $2');
+  const [ending = '', kind] = SOME_FILE.exec(naming) ?? [];
   const [first, ...others] = files;
   if (!first) return [phrase, partiesIn(row)];
 
   const file = (id: string, unnamed: string): SentencePart => ({ file: id, known: names.get(id), unnamed });
   // A copy names its source first, and then where it goes.
   const isMoved = !!method?.endsWith('.copyTo');
-  const start = isMoved ? 'copy a sheet from' : kind ? phrase.slice(0, -ending.length) : `${phrase} in`;
+  const start = isMoved ? 'copy a sheet from' : kind ? naming.slice(0, -ending.length) : `${phrase} in`;
   const [second] = others;
   const more: SentencePart[] =
     second && others.length === 1
