@@ -87,6 +87,7 @@ describe('activity', () => {
 
   test('a held request is waiting until it is answered, and is never denied', async () => {
     const ann = await broker.signIn();
+    broker.google.control({ files: [{ id: 'budget', name: 'Quarterly budget', rows: [[1]], madeByBroker: true }] });
     const page = await held(ann, sharing);
     const entries = async (query = '') => (await open(admin, `/admin/activity?person=${ann.email}&${query}`)).entries;
     assert.match((await entries())[0], /agent asked to share Quarterly budget with eve@example.org.*OutsideWaiting$/);

@@ -2,8 +2,8 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { AGENTS, MAIN, newProject } from './fake/project.ts';
 
-test('the MCP servers, the call scopes and CONTENT_KEY come with UPSTREAM=mcp, and only where they are used', async (context) => {
-  const project = await newProject(context, { AGENT_ACCESS: 'calls' });
+test('the MCP servers, the call scopes and CONTENT_KEY are provided only where they are used', async (context) => {
+  const project = await newProject(context);
   async function plan(settings) {
     project.set(settings);
     const output = (await project.deploy('--dry-run')).output.replaceAll('\\\n', '');
@@ -19,7 +19,7 @@ test('the MCP servers, the call scopes and CONTENT_KEY come with UPSTREAM=mcp, a
     return [servers(MAIN), servers(AGENTS[0]), /gmail\.modify/.test(scopes), /auth\/spreadsheets/.test(scopes), hasKey];
   }
   assert.deepEqual(await plan({}), ['', '', false, false, false]);
-  assert.deepEqual(await plan({ UPSTREAM: 'mcp' }), [
+  assert.deepEqual(await plan({ UPSTREAM: 'mcp', AGENT_ACCESS: 'calls' }), [
     'calendar,drive,gmail',
     'docs,drive,sheets,slides',
     true,
