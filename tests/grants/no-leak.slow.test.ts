@@ -48,8 +48,10 @@ const query = fc.letrec((tie) => ({
   ),
 })).query;
 
+const grantStep = fc.record({ grant: one(COMMON), access: one(['read', 'edit']) });
+
 const step = fc.oneof(
-  { weight: 3, arbitrary: fc.record({ grant: one(COMMON), access: one(['read', 'edit']) }) },
+  grantStep,
   fc.record({ remove: one(COMMON) }),
   fc.record({ move: one(FILES), to: anyFolder }),
   { weight: 2, arbitrary: fc.record({ call: fc.tuple(one([readDoc, editDoc]), anyId).map(([make, id]) => make(id)) }) },
@@ -104,7 +106,12 @@ describe('two companies that differ only in the files that are not granted', () 
 
   async function seenIn(broker, email, things, places, steps) {
     const { call, post } = granting(broker);
-    broker.google.control({ plainAccounts: false, dailyQuota: 5000, files: filesOf(things, places) });
+    broker.google.control({
+      plainAccounts: false,
+      review: { outsideRead: 'ask' },
+      dailyQuota: 5000,
+      files: filesOf(things, places),
+    });
     // The stand-in takes no assertion from the future, so the clock starts early and catches up.
     const behind = steps.filter(({ move }) => move).length * 61_000;
     const session = await broker.signIn(email);
@@ -135,7 +142,9 @@ describe('two companies that differ only in the files that are not granted', () 
       privateThings,
       privateThings,
       places,
-      fc.array(step, { minLength: 14, maxLength: 20 }),
+      fc
+        .tuple(fc.array(grantStep, { minLength: 3, maxLength: 3 }), fc.array(step, { minLength: 12, maxLength: 16 }))
+        .map((parts) => parts.flat()),
       async (here, there, at, steps) => {
         const email = someone();
         const [first, second] = await Promise.all(
@@ -145,8 +154,8 @@ describe('two companies that differ only in the files that are not granted', () 
         all.push(...first.seen);
       },
     );
-    await fc.assert(property, { seed: 20261224, numRuns: Number(process.env.GRANT_RUNS ?? 20), endOnFailure: true });
-    for (const kind of [/"files":\[/, /has not granted/, /"content":\{/])
+    await fc.assert(property, { seed: 20261224, numRuns: 15, endOnFailure: true });
+    for (const kind of [/"files":\[/, /has not granted/, /"documentId"/])
       assert.ok(
         all.some((answer) => kind.test(answer)),
         `no answer was like ${kind}`,

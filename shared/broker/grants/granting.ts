@@ -48,7 +48,7 @@ export async function granting(
   const at = broker.now().getTime();
   const added = files
     .filter(({ id, access }) => cause === 'pasted' || !allows(grants.get(id)?.access, access))
-    .map(({ id, name, mimeType, access }) => ({ id, name: name.slice(0, 1000), mimeType, access, at }));
+    .map(({ id, name, owner, mimeType, access }) => ({ id, owner, name: name.slice(0, 1000), mimeType, access, at }));
   return [
     ...grants.change(added),
     ...added.map((grant) => event(broker, user, 'file.grant', grant, { cause, session })),

@@ -18,8 +18,9 @@ export type Access = v.InferOutput<typeof Access>;
 
 const Grant = v.object({
   id: v.string(),
-  /** As it was when granted. A search finds a single file by it. */
+  /** As they were when granted. A search finds a single file by them. A shared drive's file has no owner. */
   name: v.string(),
+  owner: v.optional(v.string()),
   mimeType: v.string(),
   access: Access,
   /** In milliseconds. */

@@ -13,22 +13,20 @@ import { sessionAt } from '../servers.ts';
 import { startShell } from '../terminal.ts';
 
 const GUIDE = readFileSync(inProject('docs', 'agents.md'), 'utf8');
-const SAMPLES = { SHEET_ID: 'budget', DOC_ID: 'notes', MESSAGE_ID: 'message-1' };
+const SAMPLES = { SHEET_ID: 'budget', DOC_ID: 'notes', THREAD_ID: 'thread-budget' };
 
 /** What each recipe prints, in the guide's order. */
 const RESULTS = {
   'For AI agents': /Engineering/,
-  'Read a sheet, and append to it': /Invoices#2[^]*Sales[^]*Travel/,
-  'Edit a document': /launch date is 12 May\.\s+Carol tells the team/,
-  'Search Drive': /^\{"files":\[\{[^{}]*Quarterly budget[^{}]*\}\]\}\n$/,
-  'Export a PDF': /Saved \d+ bytes in notes\.pdf/,
-  'Upload a file': /Notes for the board\.pdf/,
-  'Find mail, and draft a message': /message-1[^]*Budget review[^]*draft-1/,
-  'See events, and create one': /Travel budget[^]*"items"[^]*Travel budget/,
+  'Find a row, and change a cell': /Quarterly budget[^]*Sales[^]*Wrote 1 row[^]*1500/,
+  'Edit a document, or make one': /launch date is \*\*12 May\*\*[^]*Carol tells the team[^]*Made the document "Agenda"/,
+  'Read mail, reply, and archive': /thread-budget[^]*Design needs 300 more[^]*Meeting notes\.pdf[^]*INBOX/,
+  'Book a meeting': /2030-01-07[^]*Travel budget/,
+  'Do what no tool does': /"title": ?"May"/,
 };
 
 describe('the guide for agents', () => {
-  const broker = useBroker({ memory: true, settings: { AGENT_ACCESS: 'calls' } });
+  const broker = useBroker({ memory: true, settings: { AGENT_ACCESS: 'calls', UPSTREAM: 'mcp', REST_METHODS: '*' } });
 
   test('each recipe runs as it is written, on a broker that gives no tokens', async () => {
     const cli = createCli({ ...sessionAt(broker, await broker.signIn()), EXTRASUITE_REASON: undefined });
@@ -43,7 +41,7 @@ describe('the guide for agents', () => {
       assert.equal(code, 0, `${title}: ${stderr}`);
       assert.match(stdout + stderr, RESULTS[title]);
     }
-    assert.equal(readFileSync(join(cli.home, 'notes.pdf'), 'latin1').slice(0, 5), '%PDF-');
+    assert.doesNotMatch(GUIDE, /base64|MIME|index/i);
   });
 
   test("neither the broker nor the stand-in finds fault with any method's example", async () => {

@@ -7,7 +7,7 @@ import type { Call } from '../request/call-request.ts';
 import { makesFile } from './needs.ts';
 
 const text = v.optional(v.string(), '');
-const Made = v.object({ id: text, scriptId: text, title: text, name: text, mimeType: text });
+const Made = v.object({ id: text, scriptId: text, title: text, name: text, owner: text, mimeType: text });
 
 /** A file that the agent made is granted for editing, by the id in Google's reply. If this fails, the person is asked for it. */
 export async function grantMade(
@@ -18,7 +18,7 @@ export async function grantMade(
   session?: string,
 ): Promise<void> {
   if (!makesFile(call) && call.method.id !== 'script.projects.create') return;
-  const { id, scriptId, title, name, mimeType } = v.parse(Made, reply);
-  const file = { id: id || scriptId, name: title || name, mimeType, access: 'edit' } as const;
+  const { id, scriptId, title, name, owner, mimeType } = v.parse(Made, reply);
+  const file = { id: id || scriptId, name: title || name, owner, mimeType, access: 'edit' } as const;
   await retryOnConflict(broker, async () => broker.store.commit(await granting(broker, user, [file], 'made', session)));
 }

@@ -2,6 +2,7 @@
 // names and folders, what it gives is filtered again, and the pages are the broker's own.
 import * as v from 'valibot';
 import { Refusal } from '../../../protocol/errors.ts';
+import type { Grant } from '../../grants/grants.ts';
 import type { NewQuestion } from '../google-asks.ts';
 import type { ToolResult } from '../relay-tool.ts';
 import type { JsonObject } from '../request/body.ts';
@@ -26,6 +27,10 @@ const inChunks = (terms: readonly string[]): string[][] =>
     terms.slice(index * TERMS_A_QUERY, (index + 1) * TERMS_A_QUERY),
   );
 
+/** With its owner, so that Google does not ask the person about an outsider's file of the same name, which would tell. */
+const termFor = ({ name, owner }: Grant): string =>
+  owner ? `(title = ${literal(name)} and owner = ${literal(owner)})` : `title = ${literal(name)}`;
+
 /** How many results the pages before this one held. */
 export function offsetOf(pageToken: unknown): number {
   if (!pageToken) return 0;
@@ -46,9 +51,7 @@ export async function searchGranted(
   const to = from + Math.min(Math.max(Number(pageSize) || DEFAULT_RESULTS, 1), PAGE_SIZE);
   const { grants, memory, email, now } = climb;
 
-  const names = [
-    ...new Set(grants.all.filter((grant) => mayMatch(query, grant)).map(({ name }) => `title = ${literal(name)}`)),
-  ];
+  const names = [...new Set(grants.all.filter((grant) => mayMatch(query, grant)).map(termFor))];
   const [byName, byFolder] = [inChunks(names), inChunks(grants.folders.map(({ id }) => `${literal(id)} in ancestors`))];
 
   // Google's index of folders lags after a move, so each file's own folder is followed up.
