@@ -6,7 +6,7 @@ const TESTS = ['**/*.test.ts', 'tests/**'];
 const SDK = '^(@google-cloud/|google-)';
 
 /** A folder may import only those after it. */
-const SHARED = ['mcp', 'web', 'http', 'tools', 'broker', 'settings', 'store', 'google', 'protocol', 'text'];
+const SHARED = ['mcp', 'web', 'http', 'tools', 'broker', 'settings', 'store', 'google', 'editors', 'protocol', 'text'];
 const BELOW_BROKER = SHARED.slice(SHARED.indexOf('broker') + 1);
 
 /** Likewise. A new folder of the broker cannot be imported by another until it has a place here. */
@@ -21,6 +21,7 @@ const BROKER = [
   'people',
   'sessions',
   'approvals',
+  'changes',
   'grants',
   'callers',
   'audit',
@@ -79,10 +80,10 @@ export default tseslint.config(
   ...['settings', 'store', 'google'].map((folder) =>
     layer(
       `shared/${folder}`,
-      above(SHARED, 'protocol').filter((other) => other !== folder),
+      above(SHARED, 'editors').filter((other) => other !== folder),
     ),
   ),
-  ...['protocol', 'text'].map((folder) => layer(`shared/${folder}`, above(SHARED, folder))),
+  ...['editors', 'protocol', 'text'].map((folder) => layer(`shared/${folder}`, above(SHARED, folder))),
   layer('cli', ['functions', ...SHARED.slice(0, SHARED.indexOf('protocol')).map((folder) => `shared/${folder}`)], {
     regex: SDK,
     message: 'The CLI installs without Google server libraries.',

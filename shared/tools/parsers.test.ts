@@ -4,7 +4,7 @@ import fc from 'fast-check';
 import { anyText, holds } from '../../tests/support/property.ts';
 import { isRefusal } from '../protocol/errors.ts';
 import { parseFile } from './files/file-link.ts';
-import { columnName, parseRange, rowsOf } from './sheets/ranges.ts';
+import { columnName, parseRange, rowsOf } from '../editors/ranges.ts';
 import { encodeDraft, parseMailboxes } from './mail/draft.ts';
 import { cursorOf, fillPage, placeOf } from './pages.ts';
 import { withoutIndents, withoutPictures } from './files/streamed-text.ts';

@@ -4,7 +4,7 @@ import fc from 'fast-check';
 import { parseFile } from '../../shared/tools/files/file-link.ts';
 import { formatRequests } from '../../shared/tools/sheets/format.ts';
 import { asCsv, parseTable } from '../../shared/tools/sheets/given-table.ts';
-import { columnIndex, columnName, parseRange } from '../../shared/tools/sheets/ranges.ts';
+import { columnIndex, columnName, parseRange } from '../../shared/editors/ranges.ts';
 import { mayBeMisread } from '../../shared/tools/sheets/read-back.ts';
 import { addition } from '../../shared/tools/slides/requests.ts';
 import { draftsOf } from '../../shared/tools/slides/markdown.ts';

@@ -2,6 +2,7 @@
 import { Refusal } from '../../protocol/errors.ts';
 import type { WayOutside } from '../../protocol/methods/phrases.ts';
 import { sizeOf } from '../audit/fit.ts';
+import type { SurveyedDraft } from '../changes/change.ts';
 
 export interface Finding {
   readonly kind: WayOutside;
@@ -35,6 +36,8 @@ export interface Survey {
   readonly hasInvisible: boolean;
   /** The names of a draft's attachments. */
   readonly attachments: readonly string[];
+  /** That draft, for its page. */
+  readonly draft?: SurveyedDraft;
 }
 
 /** One check's part of a survey. */
@@ -70,6 +73,7 @@ export class Tally {
   readonly #rest = { hidesFiles: false, hidesSources: false, hasInvisible: false };
   #attachments: readonly string[] = [];
   #text?: string;
+  #draft?: SurveyedDraft;
 
   add(part: Found): void {
     const { files, sources, recipients, addressees } = this.#lists;
@@ -88,6 +92,7 @@ export class Tally {
     this.#rest.hasInvisible ||= !!part.hasInvisible;
     if (part.attachments) this.#attachments = this.#attachments.concat(part.attachments);
     this.#text ??= part.text;
+    this.#draft ??= part.draft;
 
     if (files.size > known && (files.size > MAX_FILES || sizeOf([...files]) > MAX_FILE_BYTES)) {
       throw new Refusal('request_too_large', `The call names too many files. Name ${MAX_FILES} at most in each.`);
@@ -111,6 +116,7 @@ export class Tally {
       findings: [...this.#findings.values()],
       attachments: this.#attachments,
       text: this.#text,
+      draft: this.#draft,
     };
   }
 }

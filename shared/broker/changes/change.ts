@@ -1,6 +1,9 @@
 // What a write does, as a person is shown it: what is there now, and what will be there.
 import * as v from 'valibot';
 
+/** How many bytes of what would be written a person can read. */
+export const MAX_WRITTEN = 200 * 1024;
+
 const text = v.optional(v.string(), '');
 const texts = v.optional(v.array(v.string()), []);
 
@@ -23,7 +26,12 @@ const Cells = v.object({
 });
 
 /** Rows that go below a table, so that Google chooses their addresses. */
-const NewRows = v.object({ kind: v.literal('rows'), sheet: v.string(), rows: v.array(v.array(v.string())) });
+const NewRows = v.object({
+  kind: v.literal('rows'),
+  sheet: v.string(),
+  rows: v.array(v.array(v.string())),
+  mayOverwrite: v.optional(v.boolean()),
+});
 
 export const ShownEvent = v.object({
   title: text,
@@ -54,7 +62,7 @@ const Draft = v.object({ kind: v.literal('draft'), before: v.optional(ShownMail)
 
 const Deletion = v.object({
   kind: v.literal('deleted'),
-  /** "the sheet", "rows 2 to 5 of". */
+  /** "the sheet", "rows 2 to 5 of the sheet". */
   what: v.string(),
   name: text,
   /** "120 filled cells". Absent where it is not known. */
@@ -66,15 +74,19 @@ const Deletion = v.object({
 /** Labels go by name. */
 const Labels = v.object({ kind: v.literal('labels'), threads: v.number(), added: texts, removed: texts });
 
+const Sharing = v.object({ kind: v.literal('access'), party: v.string(), role: v.string() });
+
 /** Something that is sent, and whose result is not worked out. */
 const Unmodelled = v.object({
   kind: v.literal('other'),
   /** "Update text style". */
   what: v.string(),
   outline: text,
+  /** It changes only how text or cells look. */
+  isFormatting: v.optional(v.boolean()),
 });
 
-const Part = v.variant('kind', [Passage, Cells, NewRows, EventChange, Draft, Deletion, Labels, Unmodelled]);
+const Part = v.variant('kind', [Passage, Cells, NewRows, EventChange, Draft, Deletion, Labels, Sharing, Unmodelled]);
 
 export const Change = v.object({
   file: v.optional(v.object({ id: v.string(), name: v.string() })),
@@ -91,3 +103,12 @@ export type PartOf<Kind extends Part['kind']> = Extract<Part, { kind: Kind }>;
 export type Span = PartOf<'text'>['spans'][number];
 export type ShownEvent = v.InferOutput<typeof ShownEvent>;
 export type ShownMail = v.InferOutput<typeof ShownMail>;
+
+/** A draft as its MIME gives it. */
+export interface SurveyedDraft {
+  readonly mail: ShownMail;
+  readonly html: string;
+  /** Those that `mail` does not have, as lines. */
+  readonly headers: readonly string[];
+  readonly unseen: number;
+}

@@ -27,3 +27,12 @@ export function parseTime(text: string): Date | undefined {
   const time = new Date(`${day}T${clock}${zone}`);
   return day && time.getUTCFullYear() <= 9999 && new Date(day).toISOString().startsWith(day) ? time : undefined;
 }
+
+/** Turns an instant into what the zone's clocks show then, counted as if that were UTC. */
+export function clockIn(timeZone: string): (instant: number) => number {
+  const format = new Intl.DateTimeFormat('en-US', { timeZone, timeZoneName: 'longOffset' });
+  return (instant) => {
+    const [, sign = '+', hours = 0, minutes = 0] = /GMT([+-])(\d\d):(\d\d)/.exec(format.format(instant)) ?? [];
+    return instant + (sign === '-' ? -1 : 1) * (Number(hours) * 60 + Number(minutes)) * 60_000;
+  };
+}

@@ -1,13 +1,13 @@
 // Works out the writes that change an event, from what was asked and what is there. It sends nothing.
 import * as v from 'valibot';
-import { DAY } from '../../protocol/values/time.ts';
+import { DAY, clockIn } from '../../protocol/values/time.ts';
 import { quote } from '../../text/plain-text.ts';
 import { invalid } from '../tool.ts';
 import type { NamedCalendar } from './calendar.ts';
 import { calendarArgument, OWN } from './calendars.ts';
 import type { Event } from './event.ts';
 import { onItsClock } from './event-text.ts';
-import { asDateTime, clockIn, later, parseGivenTime, type Span, spanOf, type Time } from './times.ts';
+import { asDateTime, later, parseGivenTime, type Span, spanOf, type Time } from './times.ts';
 
 export interface Wanted {
   readonly title?: string;

@@ -1,10 +1,10 @@
 // An event as text for a model.
-import { SECOND } from '../../protocol/values/time.ts';
+import { SECOND, clockIn } from '../../protocol/values/time.ts';
 import type { Agent } from '../agent.ts';
 import { lines, oneLine } from '../pages.ts';
 import { htmlToText } from '../readers/read.ts';
 import { type Event, type Moment, typeOf, videoLinkOf } from './event.ts';
-import { clockIn, showSpan } from './times.ts';
+import { showSpan } from './times.ts';
 
 const MAX_NAMED_GUESTS = 10;
 

@@ -1,5 +1,5 @@
 import * as v from 'valibot';
-import { DAY } from '../../protocol/values/time.ts';
+import { DAY, clockIn } from '../../protocol/values/time.ts';
 import type { Agent } from '../agent.ts';
 import { asData, fit, lines, more, oneLine, PAGE } from '../pages.ts';
 import { defineTool, invalid, REASON, text } from '../tool.ts';
@@ -7,7 +7,7 @@ import { calendarOf } from './calendar.ts';
 import { aboutOtherCalendars, CALENDAR, calendarNamed, OWN } from './calendars.ts';
 import type { Event, Moment } from './event.ts';
 import { eventHeading, eventText, notesOf } from './event-text.ts';
-import { afterLast, clockIn, later, parseGivenTime, showClock, showSpan, startOfDay, type Time } from './times.ts';
+import { afterLast, later, parseGivenTime, showClock, showSpan, startOfDay, type Time } from './times.ts';
 
 const EVENTS = 30;
 const DEFAULT_DAYS = 7;

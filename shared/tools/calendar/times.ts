@@ -58,15 +58,6 @@ export const dayOf = (at: number): string => new Date(at).toISOString().slice(0,
 
 export const startOfDay = (at: number): number => Math.floor(at / DAY) * DAY;
 
-/** Turns an instant into what the zone's clocks show then, counted as if that were UTC. */
-export function clockIn(timeZone: string): (instant: number) => number {
-  const format = new Intl.DateTimeFormat('en-US', { timeZone, timeZoneName: 'longOffset' });
-  return (instant) => {
-    const [, sign = '+', hours = 0, minutes = 0] = /GMT([+-])(\d\d):(\d\d)/.exec(format.format(instant)) ?? [];
-    return instant + (sign === '-' ? -1 : 1) * (Number(hours) * 60 + Number(minutes)) * 60_000;
-  };
-}
-
 /** Such as `Mon 2030-01-07 10:00`. Models get weekdays wrong when left to work them out. */
 export function showClock(at: number): string {
   const time = new Date(at);

@@ -4,7 +4,7 @@ import { isEmail } from '../../protocol/values/address.ts';
 import { quote } from '../../text/plain-text.ts';
 import type { Download } from '../files/download.ts';
 import { invalid } from '../tool.ts';
-import { htmlOf } from './draft-html.ts';
+import { htmlOf } from '../../text/draft-html.ts';
 import { type Mailbox, mailboxesIn } from './headers.ts';
 
 /** Once encoded, it still fits in a header line of 998 bytes. */

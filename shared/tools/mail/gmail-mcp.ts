@@ -5,7 +5,7 @@ import { type Agent, listOf, Text, type ToolCall } from '../agent.ts';
 import { lines } from '../pages.ts';
 import { mayTry } from '../reach.ts';
 import type { Draft } from './draft.ts';
-import { htmlOf } from './draft-html.ts';
+import { htmlOf } from '../../text/draft-html.ts';
 import type { Found, Gmail } from './gmail.ts';
 import { Count, headersOfMime, mailOf, McpMessage, McpThread, MessageFields, Raw } from './mcp-message.ts';
 

@@ -1,6 +1,6 @@
 // Where added rows go. Left to itself, Google starts at the last block of filled cells, which after a row such as
 // `a,,b` is in column C.
-import { type Area, cellName, columnName, isOneCell, leftOf, rightOf, rowsOf, widthOf } from './ranges.ts';
+import { type Area, cellName, columnName, isOneCell, leftOf, rightOf, rowsOf, widthOf } from '../../editors/ranges.ts';
 import type { Rows, Sheets } from './sheets.ts';
 
 export interface Anchor {

@@ -10,7 +10,7 @@ import { asData, lines, oneLine } from '../pages.ts';
 import { invalid } from '../tool.ts';
 import { runsOf, searchedAreas } from './find-rows.ts';
 import { locate, sheetNamed } from './locate.ts';
-import { cellName, leftOf, parseRange } from './ranges.ts';
+import { cellName, leftOf, parseRange } from '../../editors/ranges.ts';
 import { GridRange, type Outline } from './replies.ts';
 import type { Sheets } from './sheets.ts';
 

@@ -4,7 +4,16 @@ import type { NamedFile } from '../files/file-link.ts';
 import { folded, headerAmong } from '../files/matching.ts';
 import { asData, fillPage, head, lines, more, oneLine, type Place } from '../pages.ts';
 import { locate, withinSheet } from './locate.ts';
-import { type Area, columnName, leftOf, parseRange, quoteSheet, rowsOf, wholeSheet, widthOf } from './ranges.ts';
+import {
+  type Area,
+  columnName,
+  leftOf,
+  parseRange,
+  quoteSheet,
+  rowsOf,
+  wholeSheet,
+  widthOf,
+} from '../../editors/ranges.ts';
 import type { Cells, Outline } from './replies.ts';
 import type { Sheets } from './sheets.ts';
 import { csvRow, readWindow, type SheetReading, whatCellsShow, WINDOWS } from './spreadsheet.ts';

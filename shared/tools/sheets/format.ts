@@ -2,7 +2,7 @@
 import * as v from 'valibot';
 import { isObject } from '../../broker/calls/request/body.ts';
 import { text } from '../tool.ts';
-import { type Area, gridRange } from './ranges.ts';
+import { type Area, gridRange } from '../../editors/ranges.ts';
 
 const COUNT = 'must be a whole number, 0 or more';
 

@@ -1,7 +1,7 @@
 // The CSV that a new spreadsheet is made from. Google guesses an upload's separator, so it gets plain commas.
 import { quote } from '../../text/plain-text.ts';
 import { invalid } from '../tool.ts';
-import { cellName, widthOf } from './ranges.ts';
+import { cellName, widthOf } from '../../editors/ranges.ts';
 
 export interface GivenTable {
   readonly rows: readonly (readonly string[])[];

@@ -3,7 +3,7 @@ import { isRefusal } from '../../protocol/errors.ts';
 import { quote } from '../../text/plain-text.ts';
 import { asData, head, oneLine } from '../pages.ts';
 import { invalid } from '../tool.ts';
-import { type Area, columnName, parseRange, quoteSheet, wholeSheet } from './ranges.ts';
+import { type Area, columnName, parseRange, quoteSheet, wholeSheet } from '../../editors/ranges.ts';
 import type { Outline } from './replies.ts';
 import type { Sheets } from './sheets.ts';
 

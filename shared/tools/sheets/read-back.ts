@@ -2,7 +2,7 @@
 import { Refusal } from '../../protocol/errors.ts';
 import { quote } from '../../text/plain-text.ts';
 import { asData, head, lines } from '../pages.ts';
-import { type Area, cellName, leftOf, rowsOf } from './ranges.ts';
+import { type Area, cellName, leftOf, rowsOf } from '../../editors/ranges.ts';
 import type { Cells } from './replies.ts';
 import type { Rows, Sheets } from './sheets.ts';
 import { csvRow } from './spreadsheet.ts';

@@ -2,7 +2,7 @@
 import * as v from 'valibot';
 import { listOf, Text } from '../agent.ts';
 import { inContent } from '../files/content.ts';
-import { parseRange } from './ranges.ts';
+import { parseRange } from '../../editors/ranges.ts';
 
 export const Index = v.optional(v.number(), 0);
 const End = v.optional(v.number());

@@ -3,7 +3,7 @@ import { Refusal } from '../../protocol/errors.ts';
 import { asData, fillPage, lines, more, oneLine, type Place } from '../pages.ts';
 import type { NamedFile } from '../files/file-link.ts';
 import { locate, sheetNames, withinSheet } from './locate.ts';
-import { type Area, mayNameSheet, parseRange, quoteSheet, rowsOf } from './ranges.ts';
+import { type Area, mayNameSheet, parseRange, quoteSheet, rowsOf } from '../../editors/ranges.ts';
 import type { Cells } from './replies.ts';
 import type { Sheets } from './sheets.ts';
 

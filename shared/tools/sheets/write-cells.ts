@@ -11,7 +11,7 @@ import { defineTool, invalid, REASON, text } from '../tool.ts';
 import { Format, formatRequests, formatsCells, isTextFormat } from './format.ts';
 import { explainingRange } from './locate.ts';
 import { Plan, planWrite, type Wish } from './plan-write.ts';
-import { type Area, filledBy, parseRange } from './ranges.ts';
+import { type Area, filledBy, parseRange } from '../../editors/ranges.ts';
 import { mayBeMisread, readBack, unreadWarning } from './read-back.ts';
 import { type Sheets, sheetsOf, type Writing } from './sheets.ts';
 

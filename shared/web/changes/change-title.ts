@@ -87,7 +87,10 @@ export function changeTitle({ file, parts, isOldUnknown, unseen }: Change, clock
   const first = shown.find(({ kind }) => kind === 'deleted') ?? shown[0];
   const isAdded = first?.kind === 'text' || first?.kind === 'cells';
   const told = isAdded ? shown.filter(({ kind }) => kind === first.kind).length : 1;
-  const more = parts.length > told || (unseen && isAdded) ? ', and more' : '';
+  const more =
+    parts.filter((part) => part.kind !== 'other' || !part.isFormatting).length > told || (unseen && isAdded)
+      ? ', and more'
+      : '';
   switch (first?.kind) {
     case 'text':
       return (
@@ -111,6 +114,10 @@ export function changeTitle({ file, parts, isOldUnknown, unseen }: Change, clock
       return eventTitle(first, clock, isOldUnknown);
     case 'labels':
       return labelsTitle(first) + more;
+    case 'access':
+      return first.role === 'owner'
+        ? `Give ${name} to ${short(first.party)}`
+        : `Share ${name} with ${short(first.party)}`;
     case 'draft': {
       const { to, cc, bcc } = first.after;
       const all = [...to, ...cc, ...bcc];

@@ -5,6 +5,17 @@ import { claimed } from '../pages/parts.ts';
 import { added, counted, foldedList, foldedText, inLines, removed } from './folding.ts';
 import { draftView, eventView, type Viewing } from './personal.ts';
 
+const ROLES = new Map(
+  Object.entries({
+    reader: 'can view',
+    commenter: 'can comment',
+    writer: 'can edit',
+    fileOrganizer: 'can edit, move and delete',
+    organizer: 'can manage the shared drive',
+    owner: 'becomes the owner, and can take your access away',
+  }),
+);
+
 const box = (where: Html, content: Html | false, isGone = false): Html =>
   html`<div class="part${isGone && ' gone'}"><div class="where">${where}</div>${content}</div>`;
 
@@ -41,11 +52,11 @@ function cellsView({ sheet, cells }: PartOf<'cells'>): Html {
   );
 }
 
-function rowsView({ sheet, rows }: PartOf<'rows'>): Html {
+function rowsView({ sheet, rows, mayOverwrite }: PartOf<'rows'>): Html {
   const table = (some: readonly string[][]): Html =>
     html`<div class="wide" tabindex="0"><table><tbody>${some.map((row) => html`<tr>${row.map((cell) => html`<td>${!!cell && foldedText(cell, added)}</td>`)}</tr>`)}</tbody></table></div>`;
   return box(
-    html`${sheetName(sheet)}<small>${counted(rows.length, 'new row')}, below the table</small>`,
+    html`${sheetName(sheet)}<small>${counted(rows.length, 'new row')}, below the table${mayOverwrite && ', in place of anything that is there'}</small>`,
     foldedList(rows, 12, 'row', table),
   );
 }
@@ -80,6 +91,11 @@ function partView(part: Part, viewing: Viewing): Html {
       return deletionView(part);
     case 'labels':
       return labelsView(part);
+    case 'access':
+      return box(
+        html`Access to the file`,
+        html`<p class="inner">${added(claimed(part.party))} ${claimed(ROLES.get(part.role) ?? `gets the role ${part.role}`)}</p>`,
+      );
     case 'other':
       return box(
         html`<strong>${claimed(part.what)}</strong>`,

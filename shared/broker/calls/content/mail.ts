@@ -2,6 +2,7 @@
 import type { Address } from 'postal-mime';
 import * as v from 'valibot';
 import { hasInvisible } from '../../../text/invisible.ts';
+import { MAX_WRITTEN } from '../../changes/change.ts';
 import { type Found, found, together } from '../survey.ts';
 import { inMarkup } from './fetches.ts';
 import { countOf, isTooDense, withoutEntities } from './markup.ts';
@@ -17,6 +18,9 @@ const OTHER_ENCODING = /(?:charset|encoding)\s{0,9}=[^\n<>]{0,12}(?:utf-?7|utf-?
 
 /** The marks of UTF-16 and of ISO-2022. */
 const SHIFTS = ['\0', '\x1b'];
+
+/** The headers that a draft's page has anyway, and those that say only how it is encoded. */
+const SHOWN_OR_PLAIN = /^(?:to|cc|bcc|subject|mime-version|content-type|content-transfer-encoding)$/;
 
 export const Mail = v.object({
   addressees: v.pipe(v.array(v.string()), v.readonly()),
@@ -89,8 +93,20 @@ export async function surveyMime(base64: string): Promise<Found> {
     ...rest,
     content: typeof content === 'string' ? Buffer.from(content) : new Uint8Array(content),
   }));
-  return together([
-    surveyMail({ ...mail, attachments, addressees: [mail.to, mail.cc, mail.bcc].flatMap(mailboxes) }),
-    !!doubt && found('unchecked', `A draft with ${doubt}`),
-  ]);
+  const surveyed = surveyMail({ ...mail, attachments, addressees: [mail.to, mail.cc, mail.bcc].flatMap(mailboxes) });
+  const [body, html] = [(mail.text ?? '').slice(0, MAX_WRITTEN), (mail.html ?? '').slice(0, MAX_WRITTEN)];
+  const draft = {
+    mail: {
+      to: mailboxes(mail.to),
+      cc: mailboxes(mail.cc),
+      bcc: mailboxes(mail.bcc),
+      subject: mail.subject ?? '',
+      body,
+      attachments: [...(surveyed.attachments ?? [])],
+    },
+    html,
+    headers: mail.headers.filter(({ key }) => !SHOWN_OR_PLAIN.test(key)).map(({ key, value }) => `${key}: ${value}`),
+    unseen: (mail.text ?? '').length + (mail.html ?? '').length - body.length - html.length,
+  };
+  return together([surveyed, { draft }, !!doubt && found('unchecked', `A draft with ${doubt}`)]);
 }
