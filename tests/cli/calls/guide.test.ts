@@ -21,7 +21,7 @@ const RESULTS = {
   'Find a row, and change a cell': /Quarterly budget[^]*Sales[^]*Wrote 1 row[^]*1500/,
   'Edit a document, or make one': /launch date is \*\*12 May\*\*[^]*Carol tells the team[^]*Made the document "Agenda"/,
   'Read mail, reply, and archive': /thread-budget[^]*Design needs 300 more[^]*Meeting notes\.pdf[^]*INBOX/,
-  'Book a meeting': /2030-01-07[^]*Travel budget/,
+  'Book a meeting': /2030-01-07 09:00 to 17:00[^]*The event is created/,
   'Do what no tool does': /"title": ?"May"/,
 };
 
