@@ -1,8 +1,8 @@
 // The CPU that it takes to work out an edit, in a document and in one ten times as long.
 import * as v from 'valibot';
 import { type Edit, planEdits } from '../../shared/tools/documents/edits/plan.ts';
-import { tabsOf } from '../../shared/tools/documents/model/content.ts';
-import { DocumentJson } from '../../shared/tools/documents/model/docs-json.ts';
+import { tabsOf } from '../../shared/editors/documents/content.ts';
+import { DocumentJson } from '../../shared/editors/documents/docs-json.ts';
 import { documentFromMarkdown } from '../stand-in/editors/docs/import.ts';
 import { tabsView } from '../stand-in/editors/docs/view.ts';
 import { inTurns, median, ratio, type Result } from './result.ts';

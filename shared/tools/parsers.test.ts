@@ -8,7 +8,8 @@ import { columnName, parseRange, rowsOf } from '../editors/ranges.ts';
 import { encodeDraft, parseMailboxes } from './mail/draft.ts';
 import { cursorOf, fillPage, placeOf } from './pages.ts';
 import { withoutIndents, withoutPictures } from './files/streamed-text.ts';
-import { clockIn, parseGivenTime, showClock } from './calendar/times.ts';
+import { clockIn } from '../protocol/values/time.ts';
+import { parseGivenTime, showClock } from './calendar/times.ts';
 
 /** Undefined if it is refused. Any other error fails the test. */
 function unlessRefused(parse) {

@@ -6,7 +6,7 @@ import { asData, lines, oneLine } from '../pages.ts';
 import { invalid } from '../tool.ts';
 import { finderOf } from './edits/match.ts';
 import { Batch, changeDocument, type DocumentCall, fetchDocument } from './google-docs.ts';
-import { tabsOf } from './model/content.ts';
+import { tabsOf } from '../../editors/documents/content.ts';
 import { isContent } from './model/inline.ts';
 import { indexAt, type Markdown, placedPieces, type Span, toMarkdown } from './model/markdown.ts';
 import { tabsNamed } from './sections.ts';

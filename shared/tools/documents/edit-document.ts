@@ -9,7 +9,7 @@ import { asData, head, lines } from '../pages.ts';
 import { defineTool, invalid, REASON, text } from '../tool.ts';
 import { type Edit, planEdits } from './edits/plan.ts';
 import { Batch, changeDocument, type DocumentCall, fetchDocument } from './google-docs.ts';
-import { tabsOf } from './model/content.ts';
+import { tabsOf } from '../../editors/documents/content.ts';
 import { tabsNamed } from './sections.ts';
 import { Digests, digestsOf, namesSuggestion, outcomeOf } from './suggestions.ts';
 

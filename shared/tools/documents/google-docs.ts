@@ -2,7 +2,7 @@
 import * as v from 'valibot';
 import { isRefusal, Refusal } from '../../protocol/errors.ts';
 import type { Agent } from '../agent.ts';
-import { DocumentJson } from './model/docs-json.ts';
+import { type DocumentJson, DocumentReply } from '../../editors/documents/docs-json.ts';
 
 /** A document's JSON is 6 to 58 times its text, and `read_doc` has no field mask. */
 const MAX_DOCUMENT_BYTES = 16 * 2 ** 20;
@@ -12,23 +12,6 @@ export interface DocumentCall {
   readonly reason: string;
 }
 
-const Content = v.union([v.pipe(v.string(), v.parseJson()), v.unknown()]);
-
-/** Google gives the document in `content`, or at the top. */
-const Unwrapped = v.union([
-  v.pipe(
-    v.object({ content: Content }),
-    v.transform(({ content }) => content),
-  ),
-  v.unknown(),
-]);
-
-const Document = v.pipe(
-  Unwrapped,
-  DocumentJson,
-  v.check(({ tabs, body }) => tabs.length > 0 || Boolean(body)),
-);
-
 export async function fetchDocument(
   agent: Agent,
   { id, reason }: DocumentCall,
@@ -36,7 +19,7 @@ export async function fetchDocument(
 ): Promise<DocumentJson> {
   const params = { documentId: id, ...(comments && { commentsIncluded: true }) };
   const call = { method: 'docs.read_doc', params, reason, beforeWrite } as const;
-  const found = await agent.readIfSmall(Document, call, MAX_DOCUMENT_BYTES);
+  const found = await agent.readIfSmall(DocumentReply, call, MAX_DOCUMENT_BYTES);
   if (found) return found;
   throw new Refusal(
     'request_too_large',

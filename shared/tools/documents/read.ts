@@ -4,7 +4,7 @@ import { type Agent, listOf } from '../agent.ts';
 import { Thread, threadText } from '../files/threads.ts';
 import { fillPage, lines, placeOf, showPage } from '../pages.ts';
 import { type DocumentCall, fetchDocument } from './google-docs.ts';
-import { tabsOf } from './model/content.ts';
+import { tabsOf } from '../../editors/documents/content.ts';
 import { MERGE_SIGNS, toMarkdown } from './model/markdown.ts';
 import { sectionNamed, sectionsOf, tabsNamed } from './sections.ts';
 

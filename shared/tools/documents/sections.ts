@@ -3,7 +3,7 @@ import { quote } from '../../text/plain-text.ts';
 import { asData, oneLine } from '../pages.ts';
 import { invalid } from '../tool.ts';
 import { fold } from './edits/tokens.ts';
-import type { Tab } from './model/content.ts';
+import type { Tab } from '../../editors/documents/content.ts';
 import { isContent } from './model/inline.ts';
 import type { Flow, Markdown, Span } from './model/markdown.ts';
 

@@ -3,7 +3,7 @@
 import { createHash } from 'node:crypto';
 import * as v from 'valibot';
 import { isObject } from '../../broker/calls/request/body.ts';
-import type { DocumentJson } from './model/docs-json.ts';
+import type { DocumentJson } from '../../editors/documents/docs-json.ts';
 
 /** Digests of what is only suggested, and of the text without that. */
 export const Digests = v.object({ suggested: v.string(), settled: v.string() });

@@ -1,8 +1,8 @@
 // A change in one sentence, with no full stop.
 import type { Change, PartOf } from '../../broker/changes/change.ts';
+import { counted } from '../../broker/changes/outline.ts';
 import { cut } from '../../text/plain-text.ts';
 import { type Clock, startInWords } from './event-time.ts';
-import { counted } from './folding.ts';
 
 function short(text: string): string {
   const line = text.replace(/\s+/g, ' ').trim();

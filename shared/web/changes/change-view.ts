@@ -1,8 +1,9 @@
 // A change on a page: before it is approved, and in the activity once it is made.
 import type { Change, Part, PartOf, Span } from '../../broker/changes/change.ts';
+import { counted } from '../../broker/changes/outline.ts';
 import { type Html, html } from '../../text/html.ts';
 import { claimed } from '../pages/parts.ts';
-import { added, counted, foldedList, foldedText, inLines, removed } from './folding.ts';
+import { added, foldedList, foldedText, inLines, removed } from './folding.ts';
 import { draftView, eventView, type Viewing } from './personal.ts';
 
 const ROLES = new Map(

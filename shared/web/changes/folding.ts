@@ -1,13 +1,11 @@
 // Long parts show their start, and the rest opens with no script.
+import { counted } from '../../broker/changes/outline.ts';
 import { type Html, html } from '../../text/html.ts';
 import { cut } from '../../text/plain-text.ts';
 import { claimed } from '../pages/parts.ts';
 
 const OPEN_CHARACTERS = 600;
 const OPEN_LINES = 12;
-
-export const counted = (count: number, noun: string): string =>
-  `${count.toLocaleString('en')} ${noun}${count === 1 ? '' : 's'}`;
 
 export const folded = (summary: string, content: Html): Html =>
   html`<details><summary>${summary}</summary>${content}</details>`;

@@ -9,8 +9,8 @@ import { TABLE_CHANGES } from '../../../scripts/stand-in/editors/docs/tables.ts'
 import { TEXT_CHANGES } from '../../../scripts/stand-in/editors/docs/text.ts';
 import { tabsView } from '../../../scripts/stand-in/editors/docs/view.ts';
 import { planEdits } from '../../../shared/tools/documents/edits/plan.ts';
-import { tabsOf } from '../../../shared/tools/documents/model/content.ts';
-import { DocumentJson } from '../../../shared/tools/documents/model/docs-json.ts';
+import { tabsOf } from '../../../shared/editors/documents/content.ts';
+import { DocumentJson } from '../../../shared/editors/documents/docs-json.ts';
 import { toMarkdown } from '../../../shared/tools/documents/model/markdown.ts';
 
 const CHANGES = { ...TEXT_CHANGES, ...STYLE_CHANGES, ...LIST_CHANGES, ...TABLE_CHANGES, ...OBJECT_CHANGES };

@@ -1,8 +1,8 @@
 // Text as an edit compares it: what is there, and what is wanted, in the same terms.
 import { Refusal } from '../../../protocol/errors.ts';
-import type { Paragraph, Shape } from '../model/content.ts';
-import { keyOfMarks, type Marks } from '../model/marks.ts';
-import type { Run } from '../model/runs.ts';
+import type { Paragraph, Shape } from '../../../editors/documents/content.ts';
+import { keyOfMarks, type Marks } from '../../../editors/documents/marks.ts';
+import type { Run } from '../../../editors/documents/runs.ts';
 import { CHARACTER } from './tokens.ts';
 
 export interface Source {

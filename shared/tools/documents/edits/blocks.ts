@@ -1,5 +1,5 @@
 // The requests that turn a passage's paragraphs and tables into the wanted ones. They run from the end backwards.
-import type { Block, Cell, Paragraph, Table } from '../model/content.ts';
+import type { Block, Cell, Paragraph, Table } from '../../../editors/documents/content.ts';
 import { align, type Hunk, pairUp } from './align.ts';
 import { type Atom, keyOfParagraph, likeness, type NewBlock, type NewParagraph, type NewTable } from './atoms.ts';
 import { type OldParagraph, refused } from './atoms.ts';

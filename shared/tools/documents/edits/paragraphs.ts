@@ -1,8 +1,8 @@
 // The smallest change that turns some paragraphs into others.
 import { quote } from '../../../text/plain-text.ts';
-import type { Paragraph } from '../model/content.ts';
-import type { TextStyle } from '../model/docs-json.ts';
-import { keyOfMarks } from '../model/marks.ts';
+import type { Paragraph } from '../../../editors/documents/content.ts';
+import type { TextStyle } from '../../../editors/documents/docs-json.ts';
+import { keyOfMarks } from '../../../editors/documents/marks.ts';
 import { joined } from './align.ts';
 import { type Atom, type NewParagraph, type OldAtom, type OldParagraph, refused, textOf } from './atoms.ts';
 import { listSteps, needsNamedStyle, paragraphSteps, type Placed } from './shapes.ts';

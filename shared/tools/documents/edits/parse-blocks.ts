@@ -1,6 +1,6 @@
 // A passage of Markdown as paragraphs and tables. A document has one paragraph to a line, and a passage may begin in
 // the middle of a list, so lines are told apart here. A Markdown parser would join them, or take an indent for code.
-import { MAX_LEVEL, type Shape } from '../model/content.ts';
+import { MAX_LEVEL, type Shape } from '../../../editors/documents/content.ts';
 import { SKIPPED_LEVEL } from '../model/markdown.ts';
 import { type Atom, charactersOf, type NewBlock, type NewParagraph, refused } from './atoms.ts';
 import { type Held, parseInline } from './parse-inline.ts';

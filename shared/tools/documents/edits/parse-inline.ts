@@ -1,7 +1,7 @@
 // One line of a model's Markdown as atoms.
 import { Lexer, type MarkedToken, type Token, Tokenizer } from 'marked';
 import { quote } from '../../../text/plain-text.ts';
-import { type Mark, type Marks, safeAddress } from '../model/marks.ts';
+import { type Mark, type Marks, safeAddress } from '../../../editors/documents/marks.ts';
 import { type Atom, charactersOf, refused } from './atoms.ts';
 
 /** A part of the document that stands in the Markdown as a placeholder, so that no parser can misread it. */

@@ -1,6 +1,6 @@
 // A few lines of the document, before and after their replacements.
 import { quote } from '../../../text/plain-text.ts';
-import type { Paragraph } from '../model/content.ts';
+import type { Paragraph } from '../../../editors/documents/content.ts';
 import { type Content, isContent, marksIn, type Pair } from '../model/inline.ts';
 import type { Line } from '../model/markdown.ts';
 import { type Atom, charactersOf, type NewBlock, type OldAtom, refused } from './atoms.ts';

@@ -1,5 +1,5 @@
 // Works out the requests for a list of edits. Each edit names its place in the document as it was read.
-import type { Tab } from '../model/content.ts';
+import type { Tab } from '../../../editors/documents/content.ts';
 import { type Flow, indexAt, type Markdown, type Span, toMarkdown } from '../model/markdown.ts';
 import { refused } from './atoms.ts';
 import { changeBlocks } from './blocks.ts';

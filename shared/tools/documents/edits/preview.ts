@@ -1,8 +1,8 @@
 // A passage as it reads after its edits.
-import type { Block, Paragraph } from '../model/content.ts';
+import type { Block, Paragraph } from '../../../editors/documents/content.ts';
 import { type Line, writeBlocks } from '../model/markdown.ts';
-import { keyOfMarks } from '../model/marks.ts';
-import type { Run } from '../model/runs.ts';
+import { keyOfMarks } from '../../../editors/documents/marks.ts';
+import type { Run } from '../../../editors/documents/runs.ts';
 import { align } from './align.ts';
 import type { NewBlock, NewParagraph } from './atoms.ts';
 

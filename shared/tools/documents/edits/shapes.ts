@@ -1,5 +1,5 @@
 // The requests that make paragraphs headings, items of a list, or plain.
-import type { Paragraph, Shape } from '../model/content.ts';
+import type { Paragraph, Shape } from '../../../editors/documents/content.ts';
 import { keyOfShape, type NewParagraph, refused } from './atoms.ts';
 import { insertText, type Step } from './steps.ts';
 

@@ -1,5 +1,5 @@
 // Requests to Google, before they are addressed to a tab and a segment.
-import type { Segment } from '../model/content.ts';
+import type { Segment } from '../../../editors/documents/content.ts';
 
 export interface Step {
   /** As in Google's `Request`. */

@@ -1,6 +1,6 @@
 // A stretch of paragraphs that changes: it is rewritten, removed, or added beside a neighbour.
 import { isDeepStrictEqual } from 'node:util';
-import type { Block, Paragraph } from '../model/content.ts';
+import type { Block, Paragraph } from '../../../editors/documents/content.ts';
 import { keyOfShape, likeness, type NewParagraph, type OldParagraph, refused, textOf } from './atoms.ts';
 import { checkRemovable, rewrite, type Rewriting } from './paragraphs.ts';
 import { plainSteps } from './shapes.ts';

@@ -1,6 +1,6 @@
 // The requests that change a table's cells, rows and columns, or make a table.
-import type { Cell, Paragraph, Row, Table } from '../model/content.ts';
-import type { TextStyle } from '../model/docs-json.ts';
+import type { Cell, Paragraph, Row, Table } from '../../../editors/documents/content.ts';
+import type { TextStyle } from '../../../editors/documents/docs-json.ts';
 import { MERGE_SIGNS } from '../model/markdown.ts';
 import { align, pairUp } from './align.ts';
 import { type Atom, keyOfParagraph, likeness, type NewParagraph, type NewTable, type OldParagraph } from './atoms.ts';

@@ -1,7 +1,7 @@
 // The style that text should have after an edit, and the requests that give it.
-import type { Paragraph } from '../model/content.ts';
-import type { TextStyle } from '../model/docs-json.ts';
-import { linkTo, type Mark, MARKS, type Marks, marksOf } from '../model/marks.ts';
+import type { Paragraph } from '../../../editors/documents/content.ts';
+import type { TextStyle } from '../../../editors/documents/docs-json.ts';
+import { linkTo, type Mark, MARKS, type Marks, marksOf } from '../../../editors/documents/marks.ts';
 import type { Step } from './steps.ts';
 
 export interface Styling {

@@ -1,5 +1,5 @@
 // The words that differ between old and new paragraphs.
-import type { Paragraph } from '../model/content.ts';
+import type { Paragraph } from '../../../editors/documents/content.ts';
 import { align, type Hunk, joined, type Keyed } from './align.ts';
 import { type Atom, keyOfAtom, keyOfShape, type NewParagraph, type OldAtom, type OldParagraph } from './atoms.ts';
 import { isLetter } from './tokens.ts';

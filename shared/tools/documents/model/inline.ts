@@ -1,7 +1,7 @@
 // One paragraph's text as Markdown, in pieces that each know where they come from.
-import type { Paragraph } from './content.ts';
-import { type Mark, MARKS, type Marks } from './marks.ts';
-import type { Run } from './runs.ts';
+import type { Paragraph } from '../../../editors/documents/content.ts';
+import { type Mark, MARKS, type Marks } from '../../../editors/documents/marks.ts';
+import type { Run } from '../../../editors/documents/runs.ts';
 
 /** The two marks around styled text. */
 export interface Pair {

@@ -1,5 +1,5 @@
 // Tabs as one Markdown text, with the way back from each character to its place in the document.
-import type { Block, Cell, Paragraph, Segment, Tab, Table } from './content.ts';
+import type { Block, Cell, Paragraph, Segment, Tab, Table } from '../../../editors/documents/content.ts';
 import { type Piece, piecesOf } from './inline.ts';
 
 export interface Span {

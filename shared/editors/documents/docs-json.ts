@@ -133,3 +133,20 @@ export const DocumentJson = v.object({
   comments: Opaque,
 });
 export type DocumentJson = v.InferOutput<typeof DocumentJson>;
+
+const Parsed = v.union([v.pipe(v.string(), v.parseJson()), v.unknown()]);
+
+/** Google gives the document in `content`, or at the top. */
+const Unwrapped = v.union([
+  v.pipe(
+    v.object({ content: Parsed }),
+    v.transform(({ content }) => content),
+  ),
+  v.unknown(),
+]);
+
+export const DocumentReply = v.pipe(
+  Unwrapped,
+  DocumentJson,
+  v.check(({ tabs, body }) => tabs.length > 0 || Boolean(body)),
+);

@@ -1,0 +1,114 @@
+// Whether a write is destructive. `maybe` is doubt, which a policy treats as the stricter of both answers.
+import { isAlwaysDestructive } from '../../protocol/methods/destructive.ts';
+import { type Json, jsonIn, kindsOf, listIn, textIn } from './outline.ts';
+import type { Present } from './present.ts';
+import { cellRowsIn, keepsValues, operationsOf } from './sheets/operations.ts';
+import { modelledDocument } from './work-out.ts';
+import { rangesOf, requestsOf, restFormOf, type Write } from './write.ts';
+
+export type Destructive = boolean | 'maybe';
+
+const MOST_REMOVED = 1000;
+
+/** Requests of any batch. */
+const ALWAYS = new Set(
+  `deleteSheet deleteDimension deleteRange deleteDuplicates deleteTable deleteDataSource deleteTab deleteTableRow
+  deleteTableColumn deleteHeader deleteFooter deletePositionedObject deleteItem deleteComment deleteCommentReply`.split(
+    /\s+/,
+  ),
+);
+
+/** Requests of Docs that can remove any amount, and are not modelled. */
+const UNBOUNDED = ['replaceNamedRangeContent', 'acceptSuggestion', 'rejectSuggestion', 'deleteSuggestion'];
+const REMOVING = ['deleteContentRange', 'replaceAllText'];
+
+const worst = (all: readonly Destructive[]): Destructive => all.includes(true) || (all.includes('maybe') && 'maybe');
+
+/** Emptying one cell is an edit like any other. */
+function isBlanking(rows: readonly unknown[]): boolean {
+  let blanks = 0;
+  for (const row of rows) {
+    for (const value of listIn(row)) {
+      if (value === '') blanks++;
+      else if (value !== null) return false;
+    }
+  }
+  return blanks > 1;
+}
+
+function ofSheetRequest(kind: string, fields: Json): Destructive {
+  // A smaller grid loses its last rows or columns.
+  if (kind === 'updateSheetProperties')
+    return /\*|(?<![a-z])(?:row|column)_?Count|grid_?Properties\s*(?:,|$)/i.test(textIn(fields.fields)) && 'maybe';
+  if ((kind !== 'updateCells' && kind !== 'repeatCell') || keepsValues(fields)) return false;
+  const [first] = operationsOf(kind, fields)?.operations ?? [];
+  if (!first)
+    return kind === 'repeatCell' && jsonIn(fields.cell).userEnteredValue && textIn(fields.fields) === 'userEnteredValue'
+      ? false
+      : 'maybe';
+  const rows = cellRowsIn(fields);
+  if (first.kind !== 'clear') return isBlanking(rows);
+  const { top, bottom, left, right } = first.box;
+  return (bottom - top) * (right - left) - rows.reduce((sum, { length }) => sum + length, 0) > 1 || isBlanking(rows);
+}
+
+async function ofDocument(write: Write, kinds: readonly string[], present: Present): Promise<Destructive> {
+  if (kinds.includes('replaceImage')) return true;
+  const doubt = kinds.some((kind) => UNBOUNDED.includes(kind)) && 'maybe';
+  if (!kinds.some((kind) => REMOVING.includes(kind))) return doubt;
+  const change = await modelledDocument(write, present);
+  if (change && (change.removesObject || change.removedCharacters > MOST_REMOVED)) return true;
+  if (change && !change.unmodelled.flatMap(kindsOf).some(([kind]) => REMOVING.includes(kind))) return doubt;
+  const lengths = requestsOf(write).map((request) => {
+    const { startIndex = 0, endIndex = 0 } = jsonIn(jsonIn(jsonIn(request).deleteContentRange).range);
+    return Number(endIndex) - Number(startIndex);
+  });
+  return lengths.some((length) => length > MOST_REMOVED) || 'maybe';
+}
+
+async function ofDraft({ params }: Write, present: Present): Promise<Destructive> {
+  const id = textIn(params.draftId ?? params.id);
+  // The broker keeps its record only for a while, and only while something depends on it.
+  if (!(await present.isAgentsDraft(id))) return 'maybe';
+  return (await present.draft(id))?.hasAttachments ?? 'maybe';
+}
+
+/** It reads only where the call alone cannot tell. */
+export async function isDestructive(write: Write, present: Present): Promise<Destructive> {
+  const { id, params, body } = write;
+  const form = restFormOf(write);
+  const requests = requestsOf(write).flatMap(kindsOf);
+  const kinds = [...new Set(requests.map(([kind]) => kind))];
+  if (isAlwaysDestructive(id) || kinds.some((kind) => ALWAYS.has(kind))) return true;
+  switch (form) {
+    case 'calendar.events.insert':
+      return !!body.recurringEventId && /cancel/i.test(String(body.status));
+    case 'calendar.events.patch':
+      // New rules of repetition drop the dates that no longer fit them.
+      return /cancel/i.test(String(body.status)) || (body.recurrence !== undefined && 'maybe');
+    case 'drive.permissions.create':
+      return (
+        /owner/i.test(String(body.role)) ||
+        [params.transferOwnership, body.pendingOwner].some((flag) => String(flag) === 'true')
+      );
+    case 'sheets.spreadsheets.values.update':
+    case 'sheets.spreadsheets.values.batchUpdate':
+      return isBlanking(rangesOf(write).flatMap(({ values }) => listIn(values)));
+    case 'sheets.spreadsheets.batchUpdate':
+      return worst(requests.map(([kind, fields]) => ofSheetRequest(kind, fields)));
+    case 'docs.documents.batchUpdate':
+      return ofDocument(write, kinds, present);
+    case 'slides.presentations.batchUpdate': {
+      const deleted = new Set(requests.flatMap(([kind, { objectId }]) => (kind === 'deleteObject' ? [objectId] : [])));
+      if (deleted.size === 0) return false;
+      return (
+        (await present.deck(textIn(params.presentationId)))?.slides.some(({ objectId }) => deleted.has(objectId)) ??
+        'maybe'
+      );
+    }
+    case 'gmail.users.drafts.update':
+      return ofDraft(write, present);
+    default:
+      return false;
+  }
+}
