@@ -13,11 +13,13 @@ export default endpoint(() => async (request, broker) => {
   const admit = parameter(request.query, 'limits') === 'true' ? admitAnySession : admitSession;
   const caller = await admit(broker, bearerToken(request));
   const { email, session, lent, restriction } = caller;
+  const { UPSTREAM, FILE_ACCESS } = broker.settings;
   return json<MeReply>({
     email,
     service_account_email: usesAgentAccounts(broker.settings) ? await agentAccountOf(broker, caller) : null,
     is_admin: !restriction && isAdmin(broker.settings, email),
     agent_access: broker.settings.AGENT_ACCESS,
+    ...(UPSTREAM === 'mcp' && { upstream: UPSTREAM, file_access: FILE_ACCESS }),
     expires_at: wireTime((lent ?? session).active_expires_at),
     label: restriction?.label,
     ...limitsShown(restriction),

@@ -91,7 +91,9 @@ function prepare(options: Options, around: Surroundings, secrets: string[]): Job
   // npm runs scripts in the project's folder, and says in INIT_CWD where the user was.
   const path = resolve(environment.INIT_CWD ?? '', options.settings);
   if (!existsSync(path)) {
-    throw new Error(`There is no file ${path}. Copy settings.example.env, fill it in, and name it with --settings.`);
+    throw new Error(
+      `There is no file ${path}. Copy checked.example.env or settings.example.env, fill it in, and name it with --settings.`,
+    );
   }
   const { configuration, faults, notes, doubts, secrets: given } = readConfiguration(path);
   secrets.push(...given);

@@ -32,6 +32,7 @@ const Placement = v.object({
   MIN_INSTANCES: v.optional(wholeNumber(0, 1000)),
   DOMAIN_RESTRICTED_SHARING: v.optional(onOrOff),
   POINT_IN_TIME_RECOVERY: v.optional(onOrOff),
+  MODEL_ARMOR: v.optional(onOrOff),
   IMAGE_RETENTION_DAYS: v.optional(wholeNumber(1, 3650)),
   ALERT_EMAILS: v.optional(
     v.pipe(list(text(isEmail, 'an email address')), v.maxLength(16, 'has more than 16 addresses. Name a group')),
@@ -54,11 +55,12 @@ export interface Configuration {
   readonly site: string;
   readonly maxInstances: number;
   readonly alertEmails: readonly string[];
-  // Each of these four is undefined unless the file sets it. The deploy then goes by what the project has.
+  // Each of these five is undefined unless the file sets it. The deploy then goes by what the project has.
   readonly minInstances: number | undefined;
   readonly sharingIsRestricted: boolean | undefined;
   readonly pointInTimeRecovery: boolean | undefined;
   readonly imageRetentionDays: number | undefined;
+  readonly modelArmor: boolean | undefined;
   /** Absent while delegation is off. */
   readonly signer: string | undefined;
 }
@@ -98,7 +100,7 @@ export function readConfiguration(path: string): ConfigurationCheck {
       // These quote the value.
       .filter((fault) => !misplaced.some((name) => fault.startsWith(`${name} `))),
     ...deploymentFaults(given),
-    ...(placement.success ? instanceFaults(placement.output) : []),
+    ...(placement.success ? placementFaults(placement.output, given) : []),
     ...policyFaults,
     ...directoryFaults(policy, given.DIRECTORY_CUSTOMER_ID),
   ];
@@ -123,13 +125,19 @@ export function readConfiguration(path: string): ConfigurationCheck {
     sharingIsRestricted: DOMAIN_RESTRICTED_SHARING,
     pointInTimeRecovery: placement.output.POINT_IN_TIME_RECOVERY,
     imageRetentionDays: placement.output.IMAGE_RETENTION_DAYS,
+    modelArmor: placement.output.MODEL_ARMOR,
     signer: settings.DELEGATION_ENABLED ? settings.DELEGATION_SERVICE_ACCOUNT : undefined,
   };
   return { configuration, faults, notes, doubts, secrets };
 }
 
-function instanceFaults({ MIN_INSTANCES = 0, MAX_INSTANCES }: v.InferOutput<typeof Placement>): string[] {
-  return MIN_INSTANCES > MAX_INSTANCES ? [`MIN_INSTANCES is more than MAX_INSTANCES, which is ${MAX_INSTANCES}.`] : [];
+function placementFaults(placement: v.InferOutput<typeof Placement>, given: Environment): string[] {
+  const { MIN_INSTANCES = 0, MAX_INSTANCES, MODEL_ARMOR } = placement;
+  const screensNothing = MODEL_ARMOR && given.UPSTREAM?.toLowerCase() !== 'mcp';
+  return [
+    ...(MIN_INSTANCES > MAX_INSTANCES ? [`MIN_INSTANCES is more than MAX_INSTANCES, which is ${MAX_INSTANCES}.`] : []),
+    ...(screensNothing ? ["MODEL_ARMOR screens only Google's MCP servers, so it needs UPSTREAM=mcp."] : []),
+  ];
 }
 
 const isSecret = (name: string): boolean => SECRET_NAMES.some((secret) => secret === name);

@@ -12,6 +12,7 @@ import { keepAuditRows, stopRoutingAuditRows } from './monitoring/audit-bucket.t
 import { nextSteps } from './next-steps.ts';
 import { checkingApis, enableApis, enabledApis, neededApis } from './project/apis.ts';
 import { addFirebase } from './project/firebase.ts';
+import { startScreening, stopScreening } from './project/model-armor.ts';
 import { checkProject, type Survey } from './project/survey.ts';
 import { deployFunctions, takeDownOthers } from './serving/functions.ts';
 import { createSite, publishGateway } from './serving/gateway.ts';
@@ -36,6 +37,7 @@ export async function deploy(job: Job): Promise<void> {
     await publishRules(job);
     await startIndexes(job);
   });
+  if (job.modelArmor) await step('Set up Model Armor', () => startScreening(job));
   if (auditDays) await step('Set up the log bucket for audit rows', () => keepAuditRows(job, auditDays));
   if (hasAlerts && !job.partial) await step('Define the metric for alerts', () => countUsage(job));
   await step('Create the identities', () => createAccounts(job, found.accounts));
@@ -55,6 +57,7 @@ export async function deploy(job: Job): Promise<void> {
   await step('Take down what is unused', async () => {
     await unscheduleOthers(job);
     await takeDownOthers(job, found);
+    if (job.modelArmor === false) await stopScreening(job, found.armored);
     if (!auditDays) await stopRoutingAuditRows(job);
     if (!hasAlerts && found.apis.has('monitoring')) await removeAlerts(job);
   });

@@ -1,21 +1,9 @@
-import { createInterface } from 'node:readline';
 import { setTimeout as pause } from 'node:timers/promises';
 import { buildFunctions } from '../build/functions.ts';
 import { accessToken, gcloud } from '../gcloud.ts';
 import { inProject } from '../paths.ts';
+import { readLine } from '../read-line.ts';
 import { runDeploy } from './command.ts';
-
-/** Empty if the input ends first. */
-async function ask(prompt: string): Promise<string> {
-  const lines = createInterface({ input: process.stdin, output: process.stdout, prompt });
-  lines.prompt();
-  try {
-    for await (const line of lines) return line;
-    return '';
-  } finally {
-    lines.close();
-  }
-}
 
 process.exitCode = await runDeploy(process.argv.slice(2), {
   environment: process.env,
@@ -24,7 +12,7 @@ process.exitCode = await runDeploy(process.argv.slice(2), {
   gcloud,
   accessToken,
   pause,
-  ask,
+  ask: readLine,
   print: console.log,
   warn: console.error,
 });

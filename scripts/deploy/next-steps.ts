@@ -1,7 +1,7 @@
 // What only a person can do, ready to paste.
 import { functionNamed } from '../../functions/manifest.ts';
 import { scopesFor } from '../../shared/broker/policy/choose-scopes.ts';
-import type { Settings } from '../../shared/settings/settings.ts';
+import { type Settings, usesAgentAccounts } from '../../shared/settings/settings.ts';
 import { COMMAND_TYPES, commandSpec } from '../../shared/protocol/commands.ts';
 import { scopeUrl } from '../../shared/protocol/scopes.ts';
 import { accountCall } from './identities/accounts.ts';
@@ -30,7 +30,7 @@ export async function nextSteps(job: Job, { database }: Survey): Promise<string>
     ]);
   }
   steps.push([
-    `Add this redirect URI to the OAuth client ${settings.GOOGLE_CLIENT_ID}:`,
+    `Add this redirect URI to the OAuth client ${settings.GOOGLE_CLIENT_ID}, unless it has it:`,
     url + functionNamed('oauth-callback').path,
   ]);
   if (signer) {
@@ -48,25 +48,28 @@ export async function nextSteps(job: Job, { database }: Survey): Promise<string>
       `Service account:      ${identityOf(functionNamed('directory-sync'), project)}`,
     ]);
   }
-  steps.push([
-    'In the Admin console, check that Drive allows sharing outside the organization. Agent accounts count as outsiders:',
-    settings.AGENT_PROJECTS.map((agents) => `${agents}.iam.gserviceaccount.com`).join(', '),
-    'A list of allowed domains cannot hold these. With such a list, no file can be shared with an agent.',
-  ]);
-  const install = `npm install -g ${url}${functionNamed('cli-package').path}`;
-  steps.push([
-    'Sign in, share any document with the address that this prints, and check the deployment with its link:',
-    install,
-    `EXTRASUITE_SESSION_STORE=file extrasuite-auth login --headless --server ${url}`,
-    `EXTRASUITE_SESSION_TOKEN=$(extrasuite-auth lend --only '*' --for 10m) npm run verify -- ${url} --file LINK`,
-  ]);
-  steps.push(['Tell employees to run:', install, `extrasuite-auth login --server ${url}`]);
-  if (settings.AGENT_ACCESS.includes('mcp')) {
+  if (usesAgentAccounts(settings)) {
     steps.push([
-      'Or have them add this MCP server to their agent, with nothing to install:',
-      url + functionNamed('mcp').path,
+      'In the Admin console, check that Drive allows sharing outside the organization. Agent accounts count as outsiders:',
+      settings.AGENT_PROJECTS.map((agents) => `${agents}.iam.gserviceaccount.com`).join(', '),
+      'A list of allowed domains cannot hold these. With such a list, no file can be shared with an agent.',
     ]);
   }
+  steps.push([
+    'Check the deployment, with the link of a document of yours. It has you sign in, and changes nothing at Google:',
+    `npm run verify -- ${url} --sign-in --file LINK`,
+  ]);
+  const cli = [`npm install -g ${url}${functionNamed('cli-package').path}`, `extrasuite-auth login --server ${url}`];
+  steps.push(
+    settings.AGENT_ACCESS.includes('mcp')
+      ? [
+          'Tell employees to add this MCP server to their agent:',
+          url + functionNamed('mcp').path,
+          'Or, for an agent that runs commands:',
+          ...cli,
+        ]
+      : ['Tell employees to run:', ...cli],
+  );
   const couldRecover = database && !isRecoverable(database) && job.pointInTimeRecovery === undefined;
   return [
     '\nDone. What only a person can do:\n',

@@ -1,7 +1,9 @@
 // `npm start`
+import { parseArgs } from 'node:util';
 import { messageOf } from '../../shared/protocol/errors.ts';
 import { mcpSetup, mcpUrl } from '../../shared/text/mcp-setup.ts';
 import { buildTarball } from '../build/tarball.ts';
+import { startChecked } from './checked.ts';
 import { describeStore, startStack } from './stack.ts';
 
 /** The clients that take steps connect from their makers' servers, which cannot reach this machine. */
@@ -17,12 +19,40 @@ function mcpLines(url: string): string {
 const bothUpstreams = (): Record<string, string> =>
   process.env.UPSTREAM ? {} : { UPSTREAM: 'mcp', REST_METHODS: '*' };
 
+const PROTOCOL_EXAMPLES = [
+  'call drive.files.list --reason "See the sample files"',
+  'call sheets.spreadsheets.values.get spreadsheetId=budget range=A1:B9 --reason "Read the budget"',
+  'call drive.files.export fileId=notes mimeType=application/pdf -o notes.pdf --reason "Print the notes"',
+  'call gmail.users.messages.list q=budget --reason "Find the mail about it"',
+  'token sheet.pull --reason "Trying it out"',
+];
+
+const CHECKED_EXAMPLES = [
+  'tool read_file file=budget --reason "Read the budget"   # open the link to grant it',
+  `tool write_cells file=budget range=B2 values='[[1500]]' --reason "Raise a figure"`,
+  'tool search_mail query=budget --reason "Find the mail about it"',
+];
+
+function wantsChecked(): boolean {
+  const usage = 'Usage: npm start [-- --checked]';
+  if (process.env.npm_config_checked) throw new Error(`npm took --checked for itself. Put -- before it.\n${usage}`);
+  try {
+    return !!parseArgs({ options: { checked: { type: 'boolean' } } }).values.checked;
+  } catch (error) {
+    throw new Error(`${messageOf(error)}\n${usage}`, { cause: error });
+  }
+}
+
 try {
+  const isChecked = wantsChecked();
   const port = Number(process.env.PORT || 8001);
   if (!Number.isInteger(port) || port < 1 || port > 65534)
     throw new Error(`PORT is "${process.env.PORT}". It must be from 1 to 65534.`);
   await buildTarball();
-  const stack = await startStack({ environment: { ...bothUpstreams(), ...process.env }, port, onLine: console.log });
+  const options = { port, onLine: console.log };
+  const stack = await (isChecked
+    ? startChecked({ ...options, environment: process.env })
+    : startStack({ ...options, environment: { ...bothUpstreams(), ...process.env } }));
   const cli = 'extrasuite-auth';
   const [domain] = stack.settings.ALLOWED_EMAIL_DOMAINS;
   console.log(`${stack.notes.map((note) => `${note}\n`).join('')}The broker is running. Ctrl-C stops it.
@@ -38,11 +68,7 @@ Try these in another terminal. To install nothing, run \`node dist/cli/main.cjs\
   export EXTRASUITE_PROFILE=local EXTRASUITE_GOOGLE_API_URL=${stack.google.url}
   export EXTRASUITE_SESSION_STORE=file   # only if this machine has no keyring
   ${cli} login --server ${stack.url}
-  ${cli} call drive.files.list --reason "See the sample files"
-  ${cli} call sheets.spreadsheets.values.get spreadsheetId=budget range=A1:B9 --reason "Read the budget"
-  ${cli} call drive.files.export fileId=notes mimeType=application/pdf -o notes.pdf --reason "Print the notes"
-  ${cli} call gmail.users.messages.list q=budget --reason "Find the mail about it"
-  ${cli} token sheet.pull --reason "Trying it out"
+${(isChecked ? CHECKED_EXAMPLES : PROTOCOL_EXAMPLES).map((example) => `  ${cli} ${example}`).join('\n')}
   ${cli} audit --file budget
   ${cli} guide
   ${cli} logout

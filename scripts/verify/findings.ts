@@ -1,5 +1,6 @@
 export interface Finding {
-  readonly outcome: 'ok' | 'failed' | 'skipped';
+  /** A warning is about something that breaks nothing today. */
+  readonly outcome: 'ok' | 'failed' | 'skipped' | 'warning';
   readonly text: string;
   /** A line of the closing report, which people pass on. So it is made of our own words, and quotes no answer. */
   readonly fact?: readonly [topic: string, text: string];

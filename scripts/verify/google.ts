@@ -3,22 +3,32 @@ import * as v from 'valibot';
 import { parseJson } from '../../cli/client/json.ts';
 import type { CommandType } from '../../shared/protocol/commands.ts';
 import { methodSpec } from '../../shared/protocol/methods/methods.ts';
+import { type CallId, offerOf } from '../../shared/protocol/methods/offered-tools.ts';
 import type { MethodId } from '../../shared/protocol/methods/offered.ts';
+import { MINUTE, SECOND } from '../../shared/protocol/values/time.ts';
 import { type Answer, ask, bodyOf } from './ask.ts';
 import type { SignedIn } from './findings.ts';
+import type { Person } from './sign-in.ts';
 
 export interface GoogleRequest {
+  readonly method: CallId;
+  readonly params: Readonly<Record<string, unknown>>;
+  readonly body?: object;
+}
+
+export interface RestRequest extends GoogleRequest {
   readonly method: MethodId;
   /** The command whose token can make it. */
   readonly command: CommandType;
   readonly params: Readonly<Record<string, string>>;
-  readonly body?: object;
 }
 
-/** What Google said, or the broker's answer if Google was not asked. */
-export type Result = { readonly status: number; readonly json: unknown } | { readonly refusal: Answer };
+/** What Google said, or the broker's answer if Google was not asked. `relayed` is how the broker passed a failure on. */
+export type Result =
+  { readonly status: number; readonly json: unknown; readonly relayed?: Answer } | { readonly refusal: Answer };
 
 export type Google = (request: GoogleRequest) => Promise<Result>;
+export type RestGoogle = (request: RestRequest) => Promise<Result>;
 
 const reason = 'npm run verify: checking the deployment';
 
@@ -49,7 +59,9 @@ export async function requestToken(
 /** A refusal that is Google's own, passed on by the broker, counts as Google's answer. */
 function resultOf(refusal: Answer): Result {
   const relayed = v.safeParse(Relayed, refusal.json);
-  return relayed.success ? { status: relayed.output.google_status, json: relayed.output.google_body } : { refusal };
+  return relayed.success
+    ? { status: relayed.output.google_status, json: relayed.output.google_body, relayed: refusal }
+    : { refusal };
 }
 
 export const byCalls =
@@ -62,7 +74,7 @@ export const byCalls =
 export const byMcp =
   (broker: SignedIn): Google =>
   async ({ method, params, body }) => {
-    const tool = { name: `google_${methodSpec(method).access}`, arguments: { method, params, body, reason } };
+    const tool = { name: `google_${offerOf(method).access}`, arguments: { method, params, body, reason } };
     const answer = await post(broker, '/mcp', { jsonrpc: '2.0', id: 1, method: 'tools/call', params: tool });
     const reply = v.safeParse(ToolReply, answer.json);
     if (!reply.success) return { refusal: answer };
@@ -72,9 +84,27 @@ export const byMcp =
     return { status: 200, json: parseJson(/^<(data-\w+)>$(.*)^<\/\1>$/ms.exec(content[0].text)?.[2] ?? '') };
   };
 
+const Held = v.object({ error: v.literal('approval_required'), approval_url: v.string() });
+const [POLL, PATIENCE] = [2 * SECOND, 5 * MINUTE];
+
+/** Repeats a call that is held, until the person has granted the file or answered Google's question. */
+export const waitingFor =
+  (person: Person, google: Google): Google =>
+  async (request) => {
+    for (let [waited, told] = [0, '']; ; waited += POLL) {
+      const result = await google(request);
+      const json = 'refusal' in result ? result.refusal.json : undefined;
+      if (!v.is(Held, json) || waited >= PATIENCE) return result;
+      if (told !== json.approval_url)
+        person.tell(`${request.method} waits for your answer at:\n  ${json.approval_url}`);
+      told = json.approval_url;
+      await person.pause(POLL);
+    }
+  };
+
 /** For reads only. `standIn` takes the place of Google. */
 export const byTokens =
-  (broker: SignedIn, standIn: string | undefined): Google =>
+  (broker: SignedIn, standIn: string | undefined): RestGoogle =>
   async ({ method, command, params }) => {
     const issued = await requestToken(broker, command);
     if ('refusal' in issued) return issued;

@@ -2,10 +2,10 @@
 import * as v from 'valibot';
 import { readGoogleRefusal } from '../../shared/protocol/remedies.ts';
 import type { Finding } from './findings.ts';
-import type { Google, GoogleRequest, Result } from './google.ts';
+import type { RestGoogle, RestRequest, Result } from './google.ts';
 import { refusalFinding } from './scopes.ts';
 
-interface Read extends GoogleRequest {
+interface Read extends RestRequest {
   readonly api: string;
   /** The type of file that it reads. It is sent for a file of any type, since a 400 or 404 also shows that the API is on. */
   readonly reads?: string;
@@ -17,7 +17,7 @@ const File = v.object({
 });
 
 const maybeText = v.optional(v.string());
-const Members = v.object({
+export const Members = v.object({
   permissions: v.optional(
     v.array(
       v.object({ type: maybeText, emailAddress: maybeText, domain: maybeText, deleted: v.optional(v.boolean()) }),
@@ -63,7 +63,7 @@ function judge(api: string, result: Result, mayBeAbsent: boolean): Finding {
   return { outcome: 'failed', text: `${api}: Google answered ${why}.${remedy}`, fact: [api, `refused (${why})`] };
 }
 
-export async function* probeReads(google: Google, fileId: string): AsyncGenerator<Finding> {
+export async function* probeReads(google: RestGoogle, fileId: string): AsyncGenerator<Finding> {
   const params = { fileId, supportsAllDrives: 'true', fields: 'mimeType,capabilities/canEdit' };
   const result = await google({ method: 'drive.files.get', command: 'drive.ls', params });
   const drive = judge('Drive', result, false);
@@ -78,8 +78,22 @@ export async function* probeReads(google: Google, fileId: string): AsyncGenerato
   if (file) yield await probeMembers(google, fileId, file.capabilities.canEdit);
 }
 
+const topic = "A file's members";
+
+export function membersFinding({ permissions }: v.InferOutput<typeof Members>, listed: string): Finding {
+  const isNamed = permissions.every(
+    ({ type, emailAddress, domain, deleted }) =>
+      deleted || type === 'anyone' || emailAddress || (type === 'domain' && domain),
+  );
+  const text = `${listed}, ${isNamed ? 'with their addresses' : 'but not every address is given'}`;
+  const meaning = isNamed
+    ? ''
+    : '. An unnamed member counts as outside, so every checked write to the file needs approval.';
+  return { outcome: isNamed ? 'ok' : 'failed', text: `${topic}: ${text}${meaning}`, fact: [topic, text] };
+}
+
 /** The broker lists them before a checked write. If it cannot, the write counts as reaching outside. */
-async function probeMembers(google: Google, fileId: string, canEdit: boolean | undefined): Promise<Finding> {
+async function probeMembers(google: RestGoogle, fileId: string, canEdit: boolean | undefined): Promise<Finding> {
   const params = {
     fileId,
     supportsAllDrives: 'true',
@@ -87,21 +101,10 @@ async function probeMembers(google: Google, fileId: string, canEdit: boolean | u
     fields: 'permissions(type,emailAddress,domain,deleted)',
   };
   const result = await google({ method: 'drive.permissions.list', command: 'drive.ls', params });
-  const topic = "A file's members";
   if ('refusal' in result) return refusalFinding(topic, result.refusal);
   const role = canEdit === undefined ? '' : canEdit ? ' as an editor' : ' as a reader';
-  if (result.status < 300) {
-    const { permissions } = v.parse(Members, result.json ?? {});
-    const isNamed = permissions.every(
-      ({ type, emailAddress, domain, deleted }) =>
-        deleted || type === 'anyone' || (type === 'domain' ? domain : emailAddress),
-    );
-    const text = `an agent account can list them${role}, ${isNamed ? 'with their addresses' : 'but not every address is given'}`;
-    const meaning = isNamed
-      ? ''
-      : '. An unnamed member counts as outside, so every checked write to the file needs approval.';
-    return { outcome: isNamed ? 'ok' : 'failed', text: `${topic}: ${text}${meaning}`, fact: [topic, text] };
-  }
+  if (result.status < 300)
+    return membersFinding(v.parse(Members, result.json ?? {}), `an agent account can list them${role}`);
   const text = `an agent account cannot list them${role} (${refusalOf(result.status, result.json)})`;
   const meaning =
     canEdit === false ? 'Share the file with it as an editor.' : 'Every checked write to such a file needs approval.';

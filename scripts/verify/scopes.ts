@@ -4,7 +4,7 @@ import { COMMAND_TYPES, commandSpec, type CommandType } from '../../shared/proto
 import { scopeUrl, shortScope } from '../../shared/protocol/scopes.ts';
 import type { Answer } from './ask.ts';
 import type { Finding, SignedIn } from './findings.ts';
-import { type Google, requestToken } from './google.ts';
+import { requestToken, type RestGoogle } from './google.ts';
 
 const Unauthorized = v.object({ error: v.literal('delegation_failed'), scopes: v.array(v.string()) });
 const NOT_OFFERED = ['delegation_disabled', 'scope_not_allowed', 'access_denied', 'approval_required'];
@@ -97,7 +97,7 @@ function finerScopes(refused: readonly string[], working: ReadonlySet<string>): 
 }
 
 /** With no token to ask for, only a write uses a draft scope. This one names a draft that cannot exist. */
-export async function probeDraftScope(google: Google): Promise<Finding> {
+export async function probeDraftScope(google: RestGoogle): Promise<Finding> {
   const body = { message: { raw: Buffer.from('Subject: npm run verify\r\n\r\n').toString('base64url') } };
   const params = { userId: 'me', id: 'extrasuite-verify' };
   const result = await google({ method: 'gmail.users.drafts.update', command: 'gmail.edit_draft', params, body });

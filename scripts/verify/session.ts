@@ -26,6 +26,24 @@ export function waysOf({ json }: Answer): AgentAccess[] {
   return AGENT_ACCESS.filter((way) => agent_access.includes(way) && !(calls_only && way === 'tokens'));
 }
 
+const SetUp = v.fallback(
+  v.object({
+    upstream: v.nullish(v.string()),
+    file_access: v.nullish(v.string()),
+    service_account_email: v.nullish(v.string()),
+  }),
+  {},
+);
+
+export function setUpOf({ json }: Answer): { usesServers: boolean; isGranted: boolean; account: string } {
+  const { upstream, file_access, service_account_email } = v.parse(SetUp, json);
+  return {
+    usesServers: upstream === 'mcp',
+    isGranted: file_access === 'granted',
+    account: service_account_email ?? '',
+  };
+}
+
 export function forwarding({ json }: Answer): Finding {
   const me = v.safeParse(Me, json);
   const { ip, forwarded_for: header } = me.success ? me.output : {};

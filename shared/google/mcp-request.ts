@@ -28,23 +28,31 @@ const META = {
   'io.modelcontextprotocol/clientCapabilities': { elicitation: { form: {} } },
 };
 
-export function mcpRequest({ tool: { product, name }, args, answer }: ToolRequest): {
-  headers: Record<string, string>;
-  body: string;
-} {
+export interface McpRequest {
+  readonly headers: Record<string, string>;
+  readonly body: string;
+}
+
+function request(product: string, method: string, given: { name?: string; [other: string]: unknown }): McpRequest {
   const isCurrent = product !== 'people';
-  const answered = answer && {
-    requestState: answer.state,
-    inputResponses: { [answer.request]: { action: 'accept', content: { [answer.field]: answer.choice } } },
-  };
-  const params = { name, arguments: args, ...answered, ...(isCurrent && { _meta: META }) };
   return {
     headers: {
       accept: 'application/json, text/event-stream',
       'mcp-protocol-version': isCurrent ? REVISION : PEOPLE_REVISION,
-      'mcp-method': 'tools/call',
-      'mcp-name': name,
+      'mcp-method': method,
+      ...(given.name && { 'mcp-name': given.name }),
     },
-    body: JSON.stringify({ jsonrpc: '2.0', id: 1, method: 'tools/call', params }),
+    body: JSON.stringify({ jsonrpc: '2.0', id: 1, method, params: { ...given, ...(isCurrent && { _meta: META }) } }),
   };
 }
+
+export function mcpRequest({ tool: { product, name }, args, answer }: ToolRequest): McpRequest {
+  const answered = answer && {
+    requestState: answer.state,
+    inputResponses: { [answer.request]: { action: 'accept', content: { [answer.field]: answer.choice } } },
+  };
+  return request(product, 'tools/call', { name, arguments: args, ...answered });
+}
+
+export const mcpListRequest = (product: string, cursor?: string): McpRequest =>
+  request(product, 'tools/list', { cursor });

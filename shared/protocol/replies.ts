@@ -56,6 +56,9 @@ export const MeReply = v.looseObject({
   is_admin: v.optional(v.boolean()),
   /** The broker's `AGENT_ACCESS`. */
   agent_access: maybeList,
+  /** With `UPSTREAM=mcp`: that setting, and `FILE_ACCESS`. */
+  upstream: maybeText,
+  file_access: maybeText,
   expires_at: maybeText,
   // A lent session has these as well.
   label: maybeText,

@@ -1,4 +1,5 @@
 import * as v from 'valibot';
+import { usesAgentAccounts } from '../../../shared/settings/settings.ts';
 import { list } from '../cloud/cloud.ts';
 import type { Job } from '../job.ts';
 
@@ -38,11 +39,11 @@ export type EnabledApis = ReadonlyMap<string, Set<string>>;
 
 const Service = v.object({ name: v.string() });
 
-export async function enabledApis({ cloud, project: main, settings }: Job): Promise<EnabledApis> {
+export async function enabledApis(job: Job): Promise<EnabledApis> {
   const enabled = new Map<string, Set<string>>();
-  for (const project of new Set([main, ...settings.AGENT_PROJECTS])) {
+  for (const project of projectsInUse(job)) {
     const path = `v1/projects/${project}/services?filter=state:ENABLED&pageSize=200`;
-    const services = await list(cloud, { api: 'serviceusage', path }, 'services', Service);
+    const services = await list(job.cloud, { api: 'serviceusage', path }, 'services', Service);
     enabled.set(project, new Set(services.map(({ name }) => name.replace(/^.*\/|\.googleapis\.com$/g, ''))));
   }
   return enabled;
@@ -50,18 +51,37 @@ export async function enabledApis({ cloud, project: main, settings }: Job): Prom
 
 export const checkingApis = (job: Job, project: string): string[] => (project === job.project ? CHECKING_APIS : []);
 
-export function neededApis({ project: main, settings, signer, alertEmails }: Job, project: string): string[] {
+/** The projects that the deploy looks after. */
+export const projectsInUse = ({ project, settings }: Job): string[] => [
+  ...new Set([project, ...settings.AGENT_PROJECTS]),
+];
+
+function workspaceApis({ settings, signer }: Job, project: string): string[] {
+  const delegated = [...DELEGATED_APIS, ...(settings.FILE_ACCESS === 'granted' ? EDITOR_APIS : [])];
+  const apis = [
+    ...(usesAgentAccounts(settings) && settings.AGENT_PROJECTS.includes(project) ? AGENT_APIS : []),
+    ...(signer?.includes(`@${project}.`) ? delegated : []),
+  ];
+  return settings.UPSTREAM === 'mcp' ? [...apis, ...apis.flatMap((api) => MCP_SERVICES.get(api) ?? [])] : apis;
+}
+
+/** Those of them whose accounts call Workspace. */
+export const workspaceProjects = (job: Job): string[] =>
+  projectsInUse(job).filter((project) => workspaceApis(job, project).length > 0);
+
+export function neededApis(job: Job, project: string): string[] {
+  const { project: main, settings, alertEmails, modelArmor } = job;
+  const workspace = workspaceApis(job, project);
   const asked = [
     ...(settings.DIRECTORY_CUSTOMER_ID ? ['admin'] : []),
     ...(alertEmails.length > 0 ? ['monitoring'] : []),
   ];
-  const delegated = [...DELEGATED_APIS, ...(settings.FILE_ACCESS === 'granted' ? EDITOR_APIS : [])];
-  const apis = [
+  return [
     ...(project === main ? [...MAIN_APIS, ...asked] : []),
-    ...(settings.AGENT_PROJECTS.includes(project) ? AGENT_APIS : []),
-    ...(signer?.includes(`@${project}.`) ? delegated : []),
+    ...workspace,
+    // The deploy's own requests are billed to the main project, so the API must be on there too.
+    ...(modelArmor && (project === main || workspace.length > 0) ? ['modelarmor'] : []),
   ];
-  return settings.UPSTREAM === 'mcp' ? [...apis, ...apis.flatMap((api) => MCP_SERVICES.get(api) ?? [])] : apis;
 }
 
 /** Adds to `enabled`, and says whether the main project gained any. */

@@ -15,6 +15,8 @@ import { type Organization, readOrganization } from './organization.ts';
 export interface Survey {
   /** The APIs that are on in the main project. What belongs to another cannot be read, and counts as absent. */
   readonly apis: ReadonlySet<string>;
+  /** The projects in which Model Armor's API is on. */
+  readonly armored: readonly string[];
   readonly database: Database | undefined;
   readonly accounts: readonly Account[];
   readonly signer: Account | undefined;
@@ -29,6 +31,7 @@ export async function survey(job: Job, enabled: EnabledApis): Promise<Survey> {
   const unknown = { skipsInvokerCheck: job.sharingIsRestricted ?? false, conflicts: [] };
   return {
     apis,
+    armored: [...enabled].flatMap(([project, on]) => (on.has('modelarmor') ? project : [])),
     database: apis.has('firestore') ? await findDatabase(job) : undefined,
     accounts: apis.has('iam') ? await listAccounts(job) : [],
     signer: apis.has('iam') ? await findSigner(job) : undefined,

@@ -93,7 +93,7 @@ function fromJson(json: string): unknown {
 }
 
 /** A stream may hold notifications before the answer. */
-function messageIn(body: string): unknown {
+export function messageIn(body: string): unknown {
   if (/^\s*\{/.test(body)) return fromJson(body);
   for (const event of body.split(/\r?\n\r?\n/)) {
     const data = event.split(/\r?\n/).flatMap((line) => (line.startsWith('data:') ? line.slice(5) : []));

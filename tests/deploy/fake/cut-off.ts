@@ -18,6 +18,7 @@ const APIS = [
   'cloudscheduler',
   'firestore',
   'iam',
+  'modelarmor',
   'secretmanager',
   'serviceusage',
 ];

@@ -130,7 +130,10 @@ export async function newProject(context, settings = {}, facts = {}) {
       // Every run of every test is held to the discovery documents, so that rare paths are too.
       if (tool('google-client'))
         assert.deepEqual(
-          restRequests(cloud).flatMap((request) => describedAs(request).faults),
+          restRequests(cloud)
+            // The Python client has no document for it. checked.slow.test.ts holds it to gcloud instead.
+            .filter(({ line }) => !/^\w+ modelarmor\//.test(line))
+            .flatMap((request) => describedAs(request).faults),
           [],
         );
       return { status, output: printed.join('\n'), errors: warned.join('\n') };

@@ -174,6 +174,17 @@ export function cloudRoutes(cloud) {
       return remove('secretmanager', secret);
     }],
 
+    // Every project has a floor setting. A mask can name a member of a member, in either spelling.
+    [/^GET modelarmor\/v1\/(.+\/global\/floorSetting)$/, (_, name) => things.get(`modelarmor ${name}`) ?? { name }],
+    [/^PATCH modelarmor\/v1\/(.+\/global\/floorSetting)$/, ({ body, query }, name) => {
+      const floor = { ...things.get(`modelarmor ${name}`) };
+      for (const path of query.get('updateMask').replace(/_(.)/g, (_, letter) => letter.toUpperCase()).split(',')) {
+        const [outer, inner] = path.split('.');
+        floor[outer] = inner ? { ...floor[outer], [inner]: body[outer]?.[inner] } : body[outer];
+      }
+      return put('modelarmor', name, JSON.parse(JSON.stringify(floor)));
+    }],
+
     [/^POST cloudscheduler\/v1\/.+\/jobs$/, ({ body }) => {
       needAccount(body.httpTarget.oidcToken.serviceAccountEmail);
       return create('cloudscheduler', body.name, body);
