@@ -10,7 +10,7 @@ import { FILE_TOOLS } from './files/tools.ts';
 import { MAIL_TOOLS } from './mail/tools.ts';
 import { googleRead, googleWrite } from './methods/any-method.ts';
 import { describeMethod } from './methods/describe-method.ts';
-import { fitResult } from './pages.ts';
+import { fitResult, lines } from './pages.ts';
 import { PEOPLE_TOOLS } from './people/tools.ts';
 import { mayTry } from './reach.ts';
 import type { Tool, ToolResult } from './tool.ts';
@@ -56,7 +56,13 @@ export async function runTool(agent: Agent, tool: Tool, given: Readonly<Record<s
 function nextStep(agent: Agent, refusal: Refusal): string {
   const [{ caller }, { fault, message, options }] = [agent, refusal];
   if (fault === 'google_error') return ownFileStep(agent, refusal);
-  if (fault === 'approval_required') return 'Give the user that link, and wait. Only they can approve.';
+  if (fault === 'approval_required') {
+    return lines(
+      message.includes('because Google asks') &&
+        'Google asks before an agent changes what others can see, or reads what an outsider sent or owns. A link that was answered before has a new question.',
+      'Give the user that link, and wait. Only they can approve. Repeating is safe: no part is done twice.',
+    );
+  }
   if (fault === 'rate_limited' && (options.retryAfter ?? 0) > 600)
     return 'Tell the user, and do not repeat it until then.';
   if (fault === 'rate_limited') return `Wait ${options.retryAfter ?? 60} seconds first.`;

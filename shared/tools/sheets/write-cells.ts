@@ -50,7 +50,7 @@ async function sendFormat(
   try {
     if (!cells) throw invalid('Google did not say where the rows went. Find them, then give format with their range.');
     await sheets.change(formatRequests(format, sheetId, cells));
-    return 'Set the format.';
+    return `Set the format: ${JSON.stringify(format)}.`;
   } catch (error) {
     if (!hasWritten || !(error instanceof Refusal) || error.fault === 'approval_required') throw error;
     return `Do not write the values again. The format may not be set: ${error.message}`;

@@ -2,6 +2,7 @@ import * as v from 'valibot';
 import type { Agent } from '../agent.ts';
 import { parseFile } from '../files/file-link.ts';
 import { unlessOffice } from '../files/office.ts';
+import { lines } from '../pages.ts';
 import { defineTool, invalid, REASON, text } from '../tool.ts';
 import { Deck, readDeck } from './deck.ts';
 import { type Draft, draftsOf } from './markdown.ts';
@@ -45,6 +46,9 @@ export const addSlides = defineTool(
     const first = await unlessOffice(id, () => addDrafts(agent, id, drafts, reason));
     const added =
       drafts.length === 1 ? `slide ${first.number}` : `slides ${first.number} to ${first.number + drafts.length - 1}`;
-    return `Added ${added}: https://docs.google.com/presentation/d/${id}/edit#slide=id.${first.id}`;
+    return lines(
+      `Added ${added}: https://docs.google.com/presentation/d/${id}/edit#slide=id.${first.id}`,
+      first.isAfterNewTitle && "Slide 1 was empty, and now has the presentation's name.",
+    );
   },
 );

@@ -95,7 +95,7 @@ function freeStem({ slideIds }: Deck, drafts: readonly Draft[]): string {
 export interface Addition {
   readonly requests: readonly object[];
   /** The first slide that holds the new content, counted from 1. */
-  readonly first: { readonly number: number; readonly id: string };
+  readonly first: { readonly number: number; readonly id: string; readonly isAfterNewTitle: boolean };
 }
 
 /** A new presentation's empty title slide is filled, since deleting it would be a destructive call. */
@@ -113,6 +113,9 @@ export function addition(deck: Deck, drafts: readonly Draft[]): Addition {
   ];
   return {
     requests,
-    first: blank && cover ? { number: 1, id: blank.id } : { number: slideIds.length + 1, id: `${stem}0` },
+    first:
+      blank && cover
+        ? { number: 1, id: blank.id, isAfterNewTitle: false }
+        : { number: slideIds.length + 1, id: `${stem}0`, isAfterNewTitle: !!blank },
   };
 }
