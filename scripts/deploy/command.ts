@@ -149,8 +149,9 @@ function chosenFunctions({ settings }: Configuration, only: string | undefined):
   const enabled = enabledFunctions(settings);
   if (only === undefined) return enabled;
   const spec = functionNamed(only);
-  if (!enabled.includes(spec)) throw new Error(`${only} is deployed only when ${unmetCondition(spec, settings)}.`);
-  return [spec];
+  const unmet = unmetCondition(spec, settings);
+  if (unmet) throw new Error(`${only} is deployed only when ${unmet}.`);
+  return enabled.filter(({ name }) => name === spec.name);
 }
 
 /** It is sent the administrator's token, hence loopback only. */

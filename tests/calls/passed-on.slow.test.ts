@@ -28,7 +28,7 @@ for (const [UPSTREAM, a] of Object.entries(TWINS)) {
       settings: { UPSTREAM, ...(UPSTREAM === 'mcp' && { REST_METHODS: '*' }) },
       memory: true,
     });
-    const { call, held, made, received } = calling(broker);
+    const { held, made, received } = calling(broker);
     const control = (knobs) => broker.google.control(knobs);
     let session;
 
@@ -36,7 +36,6 @@ for (const [UPSTREAM, a] of Object.entries(TWINS)) {
       session = await broker.signIn();
       const ours = { madeByBroker: true, owner: session.email };
       control({
-        faults: [],
         files: [
           { id: 'box', mimeType: TYPE('folder'), ...ours },
           { id: 'menu', mimeType: TYPE('spreadsheet'), rows: [['Soup']], parents: ['box'], ...ours },
@@ -60,16 +59,26 @@ for (const [UPSTREAM, a] of Object.entries(TWINS)) {
         });
       }
 
-      test(`a change that races ${name} waits until that is done`, async () => {
+      test(`a change that races ${name} waits until that is done`, async (t) => {
         await (await held(session, approved)).answer('once');
-        control({ faults: [{ method: approved.method, lagMs: 300, times: 1 }] });
-        const passing = made(session, approved).then(() => 'passed on');
-        await eventually(async () => {
-          assert.ok((await broker.docs('last_writes')).some(({ frozen_until }) => frozen_until));
+        // The approved call stops between its commit and Google, until the change is done or has looked twice.
+        const { commit, read } = broker.store;
+        let [changing, isDone, looks] = [undefined, false, 0];
+        t.mock.method(broker.store, 'read', (refs) => {
+          if (changing && refs[0].collection === 'last_writes') looks++;
+          return read(refs);
         });
-        const changing = call(await broker.signIn(session.email), change).then(() => 'changed');
-        assert.equal(await Promise.race([passing, changing]), 'passed on');
+        t.mock.method(broker.store, 'commit', async (writes) => {
+          await commit(writes);
+          if (changing) return;
+          changing = made(session, change).finally(() => (isDone = true));
+          await eventually(() => assert.ok(isDone || looks >= 2));
+        });
+        await made(session, approved);
         await changing;
+        assert.ok(looks >= 2);
+        const sent = broker.google.calls.filter(({ method }) => [approved.method, change.method].includes(method));
+        assert.match(sent.at(-1).body, /Secret/);
       });
     }
 

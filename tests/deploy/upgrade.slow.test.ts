@@ -9,6 +9,9 @@ import { checkOut, needsRelease, RELEASES } from '../support/released.ts';
 import { EASY_GOING } from './fake/cloud.ts';
 import { ALL, bindingsIn, newProject, outcomeOf, routesIn, secretsIn } from './fake/project.ts';
 
+/** No past release knows this secret, so a roll-back leaves it and its readers. */
+const isOfNewKey = (name) => name.includes('extrasuite-content-key');
+
 for (const row of RELEASES) {
   describe(`a project that release ${row.version} deployed`, needsRelease(row), () => {
     async function released(context, settings, facts) {
@@ -53,8 +56,9 @@ for (const row of RELEASES) {
         assert.deepEqual(now.functions[name], facts, name);
         assert.ok(project.deployed().includes(name.split('/').at(-1)), name);
       }
+      const secrets = Object.fromEntries(Object.entries(secretsIn(cloud)).filter(([name]) => !isOfNewKey(name)));
       assert.deepEqual(
-        [secretsIn(cloud), now.recovery, now.images, now.monitoring],
+        [secrets, now.recovery, now.images, now.monitoring],
         [before.secrets, before.recovery, before.images, []],
       );
       assert.deepEqual(
@@ -72,7 +76,7 @@ for (const row of RELEASES) {
       await project.deploy();
       const upgraded = project.deployed();
       await project.deployRelease();
-      assert.deepEqual([routesIn(cloud), bindingsIn(cloud)], before);
+      assert.deepEqual([routesIn(cloud), bindingsIn(cloud).filter((binding) => !isOfNewKey(binding))], before);
       await project.deploy();
       assert.deepEqual(project.deployed(), upgraded);
     });

@@ -3,7 +3,7 @@ import { beforeEach, describe, test } from 'node:test';
 import { googleDay } from '../../shared/protocol/values/google-day.ts';
 import { calling, OUTSIDER } from '../support/calls.ts';
 import { needs } from '../support/needs.ts';
-import { refused, useBroker } from '../support/stack.ts';
+import { eventually, refused, useBroker } from '../support/stack.ts';
 import { TWINS, watching } from './twins.ts';
 
 const { event, readCells, writeCells, readMail, searchMail, exportText } = TWINS.mcp;
@@ -47,8 +47,15 @@ describe("a person's share of Google's day", () => {
     await made(await broker.signIn(), readCells());
   });
 
-  test('racing calls do not pass it', async () => {
-    assert.equal(await inLoops(call, Array(8).fill(session), readCells()), SHARE);
+  test('racing calls do not pass it', async (t) => {
+    for (let turn = 0; turn < SHARE - 2; turn++) await made(session, readCells());
+    // No commit goes through until all five calls have read the same count.
+    const { commit } = broker.store;
+    const commits = t.mock.method(broker.store, 'commit', async (writes) => {
+      await eventually(() => assert.ok(commits.mock.callCount() >= 5));
+      return commit(writes);
+    });
+    assert.equal(await inLoops(call, Array(5).fill(session), readCells()), 2);
     assert.deepEqual([requests().length, (await counted(session)).sheets], [SHARE, SHARE]);
   });
 

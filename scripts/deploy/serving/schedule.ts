@@ -45,7 +45,8 @@ export async function schedule(job: Job, spec: FunctionSpec): Promise<void> {
 }
 
 export async function unscheduleOthers(job: Job): Promise<void> {
-  for (const spec of FUNCTIONS.filter((candidate) => candidate.schedule && !job.functions.includes(candidate))) {
+  const deployed = job.functions.map(({ name }) => name);
+  for (const spec of FUNCTIONS.filter((candidate) => candidate.schedule && !deployed.includes(candidate.name))) {
     const call = jobCall(job, spec);
     if (await job.cloud.read(call, Scheduled)) await job.cloud.write({ ...call, method: 'DELETE' });
   }
