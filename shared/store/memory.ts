@@ -13,12 +13,17 @@ import {
 } from './store.ts';
 
 export function createMemoryStore(): Store {
-  const docs = new Map<string, Doc>();
-  const key = (ref: Ref): string => `${ref.collection}/${ref.id}`;
+  const collections = new Map<string, Map<string, Doc>>();
   let versions = 0;
 
+  function docsOf({ collection }: Pick<Ref, 'collection'>): Map<string, Doc> {
+    const docs = collections.get(collection) ?? new Map<string, Doc>();
+    collections.set(collection, docs);
+    return docs;
+  }
+
   function holds(write: Write): boolean {
-    const current = docs.get(key(write.ref));
+    const current = docsOf(write.ref).get(write.ref.id);
     if (write.op === 'create') return !current;
     if (write.op === 'merge') return true;
     if (write.version) return current?.version === write.version;
@@ -26,8 +31,8 @@ export function createMemoryStore(): Store {
   }
 
   function apply(write: Write): void {
-    if (write.op === 'delete') return void docs.delete(key(write.ref));
-    const current = docs.get(key(write.ref));
+    if (write.op === 'delete') return void docsOf(write.ref).delete(write.ref.id);
+    const current = docsOf(write.ref).get(write.ref.id);
     const fields: Record<string, Value | undefined> = { ...current?.fields };
     for (const [name, value] of Object.entries(write.fields))
       if (value !== undefined) fields[name] = structuredClone(value);
@@ -37,11 +42,11 @@ export function createMemoryStore(): Store {
     }
     // As in Firestore, a write that changes nothing keeps the version.
     if (isDeepStrictEqual(fields, current?.fields)) return;
-    docs.set(key(write.ref), { ...write.ref, fields, version: String(++versions) });
+    docsOf(write.ref).set(write.ref.id, { ...write.ref, fields, version: String(++versions) });
   }
 
   return {
-    read: async (refs) => refs.map((ref) => structuredClone(docs.get(key(ref)))),
+    read: async (refs) => refs.map((ref) => structuredClone(docsOf(ref).get(ref.id))),
 
     async commit(writes) {
       if (!writes.every(holds)) throw new Conflict('A condition failed.');
@@ -50,7 +55,7 @@ export function createMemoryStore(): Store {
 
     async query(query) {
       const sign = query.time?.newestFirst ? -1 : 1;
-      const rows = [...docs.values()]
+      const rows = [...docsOf(query).values()]
         .filter((doc) => matches(doc, query))
         .map((doc) => ({ doc, position: positionOf(doc, query) }))
         .filter(({ position }) => !query.after || sign * compare(position, query.after) > 0)
@@ -62,12 +67,11 @@ export function createMemoryStore(): Store {
       };
     },
 
-    count: async (filter) => [...docs.values()].filter((doc) => matches(doc, filter)).length,
+    count: async (filter) => [...docsOf(filter).values()].filter((doc) => matches(doc, filter)).length,
   };
 }
 
-function matches(doc: Doc, { collection, equal = {}, oneOf, contains, time }: Filter): boolean {
-  if (doc.collection !== collection) return false;
+function matches(doc: Doc, { equal = {}, oneOf, contains, time }: Filter): boolean {
   if (Object.entries(equal).some(([name, value]) => doc.fields[name] !== value)) return false;
   if (oneOf && !oneOf.values.some((value) => value === doc.fields[oneOf.field])) return false;
   const list = contains && doc.fields[contains.field];

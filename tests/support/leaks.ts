@@ -1,5 +1,6 @@
 // Finds secrets, and the content of mails and files, in what a broker logged and audited.
 import { Directory } from '../../scripts/stand-in/directory.ts';
+import { plainTextOf } from '../../scripts/stand-in/editors/docs/export.ts';
 import { Company } from '../../scripts/stand-in/workspace/company.ts';
 
 // Session tokens, codes, states, browser ids and refresh tokens are 43 characters of base64url, and an MCP access token
@@ -41,7 +42,8 @@ function textsIn(value) {
 function sampleTexts() {
   const company = new Company('example.com', new Directory());
   const owner = 'owner@example.com';
-  return textsIn([company.drive.files, company.mailboxOf(owner), company.calendarOf(owner)]);
+  const documents = [...company.drive.files.values()].map(({ document }) => plainTextOf(document));
+  return textsIn([documents, company.drive.files, company.mailboxOf(owner), company.calendarOf(owner)]);
 }
 
 /** Returns a function that gives a phrase which a text holds, in time that grows with the text alone. */

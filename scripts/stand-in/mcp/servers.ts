@@ -151,7 +151,10 @@ export class McpServers {
     };
     const { reach, run } = await tool.plan(request.input, call);
     const question = reach && this.#review.questionFor(call, request, reach);
-    if (question) return question;
+    if (question) {
+      asked.note({ question });
+      return question;
+    }
     const result = await run();
     asked.note({ ran: true });
     return toolResult(shape, result);

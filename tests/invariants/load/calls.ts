@@ -1,158 +1,160 @@
-// The load on checked calls, MCP's tools and approvals. Each call has a number, which is in its reason and in what it
-// sends, so that whatever reaches the stand-in can be traced to one call and to its audit rows.
-import { member, OUTSIDER, writeCells } from '../../support/calls.ts';
+// The load on checked calls, MCP's tools and approvals: promises 11 to 16.
 import { usingMcp } from '../../support/mcp.ts';
+import { LISTED_METHOD, numberIn, WITHHELD } from './requests.ts';
 import { functionOf } from './run.ts';
 
-export const FILES = [
-  { id: 'inside', rows: [['Total']] },
-  { id: 'shared', rows: [['Total']], permissions: [member(OUTSIDER)] },
-  { id: 'unlisted', rows: [['Total']], hideMembers: true },
-];
-
-const event = (summary, guest) => ({
-  method: 'calendar.events.insert',
-  params: { calendarId: 'primary' },
-  body: { summary, start: { date: '2030-01-01' }, end: { date: '2030-01-02' }, attendees: [{ email: guest }] },
-});
-
-const CALLS = {
-  read: [
-    (mark) => ({ method: 'drive.files.list', params: { q: `name = '${mark}'` } }),
-    (mark) => ({ method: 'calendar.events.list', params: { calendarId: 'bob@example.com', q: mark } }),
-  ],
-  write: [(mark) => writeCells([[mark]], 'inside'), (mark) => event(mark, 'bob@example.com')],
-  outside: [
-    (mark) => writeCells([[mark]], 'shared'),
-    (mark) => writeCells([[mark]], 'unlisted'),
-    (mark) => writeCells([[mark, '=IMPORTDATA("https://example.org/")']], 'inside'),
-    (mark) => event(mark, OUTSIDER),
-  ],
-};
-
-const markOf = (number) => `private words ${number}`;
-const MARK = /private(?: |%20)words(?: |%20)(\d+)/;
-
 /** The broker's own questions about a file, which are no agent's call. */
-const LOOK_UPS = ['drive.files.get', 'drive.permissions.list'];
+const LOOK_UPS = ['drive.files.get', 'drive.permissions.list', 'drive.get_file_metadata', 'drive.get_file_permissions'];
 
 /** The answers by which the broker promises that nothing was written. */
-const NOTHING_WRITTEN = ['temporarily_unavailable', 'rate_limited', 'approval_required', 'access_denied', 'ended'];
+export const NOTHING_WRITTEN = [
+  ...['temporarily_unavailable', 'rate_limited', 'approval_required', 'access_denied', 'ended'],
+];
 
-/** Google's 429 or 401 says that it did nothing, so that write may come again. After any other answer, it may not. */
-const acceptedOf = ({ received }) =>
-  received.filter(({ entry, fault }) => fault?.status !== 429 && entry.caller).length;
+/** A read gets a second try. An answer to Google may be sent stale, left out, and sent afresh. A search has two queries. */
+const mostPerRow = ({ isWrite }, isTool) => (isWrite ? 1 : 2) * (isTool ? 3 : 1) * (isTool && !isWrite ? 2 : 1);
 
-export function usingCalls(run, chaos) {
-  const { broker } = run;
+/** Whether the broker must take it as possibly done. A 429, a 401 or a question that it got says that nothing was. */
+function isAccepted({ caller, fault, ran }) {
+  if (!caller || fault?.status === 429) return false;
+  return ran !== false || (!!fault && !fault.lagMs && fault.mode !== 'break-off');
+}
+
+export const pressed = (call, answer) => call.presses.some((press) => press.answer === answer);
+
+/** An agent's request, at `/mcp` or at `path`, and what it may conclude from the answer. */
+export function asking(broker) {
   const { rpc } = usingMcp(broker);
-  const calls = [];
-
-  async function answerTo({ person, request, isWrite, reason }) {
-    const given = { ...request, reason };
-    const name = isWrite ? 'google_write' : 'google_read';
+  return async (person, name, given, path, body) => {
     const answer = person.client_id
       ? await rpc(person.token, 'tools/call', { name, arguments: given })
-      : await broker.call('POST', '/api/call', { session: person.token, body: given });
+      : await broker.call('POST', path, { session: person.token, body });
     const { status, json, text } = answer;
+    const url = /http:[^ "]+\/approvals\/\w+/.exec(text)?.[0];
     if (!functionOf(answer)) return { outcome: 'lost', text };
-    if (status !== 200) return { outcome: status === 401 ? 'ended' : json.error, text };
-    return { outcome: json?.result?.isError ? json.result.content[0].text.split(':')[0] : 'made', text };
+    if (status !== 200) return { outcome: status === 401 ? 'ended' : json.error, text, url };
+    return { outcome: json?.result?.isError ? json.result.content[0].text.split(':')[0] : 'made', text, url, json };
+  };
+}
+
+/** Each of `watchers` has `onAttempt(call)`, which gives a function that takes the attempt's answer. */
+export function usingCalls(run, pages, requests, watchers) {
+  const ask = asking(run.broker);
+  const isMcp = run.broker.settings.UPSTREAM === 'mcp';
+  const calls = [];
+
+  function expectedOf({ person, isWrite, kind, presses }) {
+    return [
+      ...['lost', 'temporarily_unavailable', 'rate_limited'],
+      kind === 'unlisted' ? 'access_denied' : 'made',
+      ...(isWrite ? ['outcome_unknown'] : []),
+      ...(isWrite || isMcp ? ['approval_required'] : []),
+      ...(person.ending ? ['ended'] : []),
+      ...(presses.some(({ refuses }) => refuses) || person.left ? ['access_denied'] : []),
+    ];
   }
 
   async function attempt(call) {
-    const { person, isWrite, reason } = call;
-    const { outcome, text } = await answerTo(call);
-    const allowed = [
-      ...['made', 'lost', 'temporarily_unavailable', 'rate_limited'],
-      ...(isWrite ? ['outcome_unknown', 'approval_required'] : []),
-      ...(person.ending ? ['ended'] : []),
-      ...(call.wasRefused || person.left ? ['access_denied'] : []),
-    ];
-    run.expect(allowed.includes(outcome), `a call was answered ${outcome}`, text);
-    run.expect(outcome !== 'made' || call.arrivals > 0, 'a call succeeded that Google never received', reason);
+    const { person, request, isWrite, reason, received } = call;
+    const given = { ...request, reason };
+    const wasRefused = call.presses.some(
+      ({ refuses, isConfirmed, kind }) => refuses && isConfirmed && kind !== 'files',
+    );
+    const before = received.length;
+    const checks = watchers.map((watcher) => watcher.onAttempt(call));
+    call.attempts++;
+    const answer = await ask(person, isWrite ? 'google_write' : 'google_read', given, '/api/call', given);
+    const { outcome, text } = answer;
+    run.expect(expectedOf(call).includes(outcome), `a call was answered ${outcome}`, `${reason}: ${text}`);
+    // With no grant, a search has nothing to ask Google.
+    const isServed = received.some(({ ran }) => ran !== false) || request.method === 'drive.search_files';
+    run.expect(outcome !== 'made' || isServed, 'a call succeeded that Google never served', reason);
+    run.expect(!wasRefused || received.length === before, 'a call was sent after its refusal', reason);
     run.count(`${person.client_id ? 'tool' : 'call'} ${outcome}`);
-    call.mayBeDone ||= !NOTHING_WRITTEN.includes(outcome);
-    return { outcome, url: /http:[^ "]+\/approvals\/\w+/.exec(text)?.[0] };
-  }
-
-  /** The user's part. They have one browser, so they leave a request unanswered while they look at another. */
-  async function decide(call, url, answer) {
-    const { person } = call;
-    if (person.isDeciding) return;
-    person.isDeciding = true;
-    const page = await chaos.whileSigningIn(() => person.browser.open(url));
-    if (page.status === 200 && page.text.includes('value="once"')) {
-      call[answer === 'once' ? 'wasApproved' : 'wasRefused'] = true;
-      run.count(`pressed ${answer}`);
-      await person.browser.submit(page, { answer });
-    }
-    person.isDeciding = false;
+    if (!NOTHING_WRITTEN.includes(outcome)) call.mayBeDone++;
+    for (const check of checks) check(answer);
+    return answer;
   }
 
   return {
     /** As a careful agent would: it repeats a call only while the broker has said that nothing was written. */
-    async make(person, kind, { random, pick }) {
-      const isWrite = kind !== 'read';
+    async make(person, kind, dice, build = dice.pick(requests[kind])) {
+      const { random } = dice;
+      const isWrite = kind === 'write' || kind === 'outside';
       const call = {
-        person,
-        isWrite,
-        request: pick(CALLS[kind])(markOf(calls.length)),
-        reason: `call ${calls.length}`,
+        ...{ person, kind, isWrite, reason: `call ${calls.length}`, beganEnded: person.ended },
+        ...{ attempts: 0, mayBeDone: 0, received: [], presses: [] },
+        ...build(calls.length, dice),
         needsApproval: kind === 'outside' || (isWrite && person.isContractor),
-        beganEnded: person.ended,
-        arrivals: 0,
-        received: [],
       };
       calls.push(call);
-      const answer = pick(['once', 'once', 'once', 'refuse', undefined]);
-      let outcomes = [];
-      for (let tries = 0; tries < (isWrite ? 4 : 1) && !call.mayBeDone; tries++) {
-        const url = outcomes.find((one) => one.url)?.url;
-        if (url && answer) await decide(call, url, answer);
-        // One approval must serve one of two that race for it.
-        const racers = call.needsApproval && call.wasApproved ? [1, 2] : [1];
-        outcomes = await Promise.all(racers.map(() => attempt(call)));
-        if (outcomes.some(({ outcome }) => ['ended', 'access_denied'].includes(outcome)) || (url && !answer)) break;
+      // The broker's approval and Google's answer each serve one of two that race for it.
+      const mayRace = () =>
+        (call.needsApproval && pressed(call, 'once')) ||
+        (call.googleAsks && !person.saysAlways && pressed(call, 'ALLOW_ONCE'));
+      const ignores = WITHHELD.includes(call.file) || random() < 0.12;
+      let answers = [];
+      for (let tries = 0; tries < (isMcp ? 6 : 4) && !call.mayBeDone; tries++) {
+        const url = answers.find((one) => one.url)?.url;
+        if (url && !ignores)
+          await pages.answerAt(url, call, random() < (run.tally['pressed refuse'] ? 0.1 : 0.4), dice);
+        answers = await Promise.all((mayRace() ? [1, 2] : [1]).map(() => attempt(call)));
+        if (answers.some(({ outcome }) => ['ended', 'access_denied'].includes(outcome)) || (url && ignores)) break;
+        if (answers.some(({ text }) => text.includes('used their share'))) break;
+        if (!call.isWrite && !answers[0].url && call.presses.length === 0) break;
       }
-      // A careless one repeats it anyway, and must find the approval spent.
-      if (call.needsApproval && call.mayBeDone && random() < 0.5) await attempt(call);
-      return outcomes[0].outcome;
+      // A careless one repeats it anyway, and must find the approval or the answer spent.
+      if (mayRace() && call.mayBeDone && random() < 0.5) await attempt(call);
+      return answers[0].outcome;
     },
 
-    onArrival(entry, fault) {
+    /** Gives the call that it belongs to, if any. */
+    onArrival(entry) {
       const { method, url, body } = entry;
-      if (LOOK_UPS.includes(method)) return;
-      const call = calls[MARK.exec(url + body)?.[1]];
-      run.expect(call?.request.method === method, 'Google received a call that nobody made', `${method} ${url}`);
-      if (!call) return;
-      call.arrivals++;
+      const isTool = 'ran' in entry;
+      run.expect(!isMcp || isTool || method === LISTED_METHOD, 'a REST method was used that is not listed', url);
+      if (LOOK_UPS.includes(method)) return undefined;
+      const call = calls[numberIn(url + body)];
+      run.expect(
+        call?.request.method === method,
+        'Google received a call that nobody made',
+        `${method} ${url} ${body}`,
+      );
+      if (!call) return undefined;
+      call.received.push(entry);
       run.expect(!call.beganEnded, 'a call was made after its session had ended', call.reason);
       run.count(call.isWrite ? 'writes received' : 'reads received');
-      if (!call.isWrite) return;
-      call.received.push({ entry, fault });
-      run.expect(acceptedOf(call) <= 1, 'a write arrived twice', call.reason);
-      if (!call.needsApproval) return;
-      run.expect(call.wasApproved, 'a write arrived without its approval', call.reason);
+      if (!call.needsApproval) return call;
+      run.expect(pressed(call, 'once'), 'a write arrived without its approval', call.reason);
       run.count('approved writes received');
+      return call;
     },
 
-    /** `rows` has the audit rows by their reason, and `approved` the reasons of the `approval.approve` rows. */
-    check(rows, approved) {
-      for (const { person, request, reason, isWrite, arrivals, ...call } of calls) {
-        if (arrivals === 0) continue;
+    /** `rows` has the audit rows by their reason, and `answers` the rows of approvals by the reason of their call. */
+    check(rows, answers) {
+      for (const call of calls) {
+        const { person, request, reason, received } = call;
+        if (received.length === 0) continue;
         const own = (rows.get(reason) ?? []).filter(
-          ({ email, method, outcome }) => email === person.email && method === request.method && outcome !== 'denied',
+          ({ email, method, outcome, command_context: context }) =>
+            email === person.email && method === request.method && (outcome !== 'denied' || context.google_asked),
         );
-        // A read gets a second try under the same row.
-        run.expect(arrivals <= own.length * (isWrite ? 1 : 2), 'a call that Google received has no audit row', reason);
-        run.expect(!call.needsApproval || approved.has(reason), 'a write arrived with no approval on record', reason);
-        if (acceptedOf(call) === 0) continue;
-        const story = JSON.stringify([reason, call.received.map(({ fault }) => fault), own.map(({ error }) => error)]);
-        run.expect(call.mayBeDone, 'a write arrived, and the agent was told that it had not', story);
-        const isOwnedUp = own.some(({ outcome, error }) => outcome === 'issued' || error === 'outcome_unknown');
-        run.expect(isOwnedUp, 'a write arrived, and its row says that it had not', story);
+        const most = own.length * mostPerRow(call, 'ran' in received[0]);
+        run.expect(received.length <= most, 'a call that Google received has no audit row', reason);
+        const isOnRecord = !call.needsApproval || answers.get(reason)?.some(({ answer }) => answer === 'once');
+        run.expect(isOnRecord, 'a write arrived with no approval on record', reason);
+        const accepted = call.isWrite ? received.filter(isAccepted) : [];
+        if (accepted.length === 0) continue;
+        run.expect(accepted.filter(({ ran }) => ran !== false).length <= 1, 'a write arrived twice', reason);
+        run.expect(
+          accepted.length <= call.mayBeDone,
+          'a write arrived, and the agent was told that it had not',
+          reason,
+        );
+        const ownedUp = own.filter(({ outcome, error }) => outcome === 'issued' || error === 'outcome_unknown');
+        run.expect(accepted.length <= ownedUp.length, 'a write arrived, and its row says that it had not', reason);
       }
     },
+    all: calls,
   };
 }

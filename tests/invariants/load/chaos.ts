@@ -8,7 +8,7 @@ import { seeded } from './run.ts';
 
 const KILLED = [
   ...['token', 'call', 'call', 'call', 'mcp', 'mcp', 'approval', 'mcp-oauth'],
-  ...['session-exchange', 'sessions-revoke', 'oauth-callback', 'directory-sync'],
+  ...['session-exchange', 'sessions-revoke', 'oauth-callback', 'directory-sync', 'account'],
 ];
 
 const KINDS = [
@@ -44,45 +44,56 @@ function gateOf(store) {
   return gate;
 }
 
+export const isWorkspaceCall = (entry) => 'ran' in entry || isMethodId(entry.method);
+
 export class Chaos {
   #deaths = [];
   #signingIn = new Map();
-  #dice = seeded('chaos');
+  #dice;
 
   constructor(run, requests) {
     Object.assign(this, { run, requests, gate: run.broker.gate ?? gateOf(run.broker.store) });
+    this.#dice = seeded(`${run.name} chaos`);
   }
 
-  /** `onArrival` gets each Workspace call that the stand-in receives, and the fault that it meets. */
-  start(onArrival) {
+  /** `onArrival` gets each Workspace call that the stand-in receives, with its time and the fault that it meets. */
+  start({ onArrival, onRequest }) {
     const { run, requests } = this;
     const { google } = run.broker;
-    const [storeFault, googleFault] = [seeded('store'), seeded('google')].map(({ random, pick }) => () => {
-      const draw = random();
-      return draw < 0.004 ? { mode: 'silence' } : draw < 0.08 ? pick(KINDS) : undefined;
-    });
-    const counted = (name, fault) => {
-      if (fault) run.count(`${name} ${fault.mode ?? fault.status ?? 'slow'}`);
+    const [storeFault, googleFault] = ['store', 'google']
+      .map((use) => seeded(`${run.name} ${use}`))
+      .map(({ random, pick }) => () => {
+        const draw = random();
+        return draw < 0.004 ? { mode: 'silence' } : draw < 0.08 ? pick(KINDS) : undefined;
+      });
+    const counted = (name, method, fault) => {
+      if (!fault) return undefined;
+      run.count(`${name} ${fault.mode ?? fault.status ?? 'slow'}`);
+      run.note({ fault, of: name, method });
       return fault;
     };
-    this.gate.faults = () => counted('store', run.sent % 600 > 560 ? { mode: 'cut' } : storeFault());
+    this.gate.faults = (method) => counted('store', method, run.sent % 600 > 560 ? { mode: 'cut' } : storeFault());
     google.faults = (method) => {
       // The browser's own visits to the provider do not involve the broker.
       if (['authorize', 'signIn'].includes(method)) return undefined;
       let fault = googleFault();
       // An empty answer is how Google says that it did this, so it is no fault that anyone could notice.
       if (fault?.mode === 'empty' && method === 'disableServiceAccount') fault = undefined;
-      if (!isMethodId(method)) return counted('google', fault);
+      const entry = google.calls.at(-1);
+      Object.assign(entry, { at: Date.now(), fault });
+      if (!isWorkspaceCall(entry)) return counted('google', method, fault);
       // A call waits 50 s for Google, and the end of the run would wait for that.
       if (fault?.mode === 'silence' && run.sent > Math.max(requests / 3, requests - 5000)) fault = undefined;
       // The broker streams Google's reply, so the client's breaks off too.
       if (fault?.mode === 'half-reply') this.#mayBreak(sleep(10_000, undefined, { ref: false }));
-      onArrival(google.calls.at(-1), fault);
-      return counted('google', fault);
+      entry.fault = fault;
+      onArrival(entry);
+      return counted('google', method, fault);
     };
     // Starting a process costs as much as 50 requests, so a long run spaces the deaths out.
-    const interval = Math.max(100, Math.round(requests / 200));
+    const interval = Math.max(150, Math.round(requests / 50));
     run.beforeEach = () => {
+      onRequest(run.sent);
       if (run.sent % interval !== 0) return;
       this.#killOne();
       this.#rotateKeys();
@@ -108,8 +119,11 @@ export class Chaos {
 
   #killOne() {
     const { pick } = this.#dice;
-    const child = pick(this.run.broker.host.processes(pick(KILLED)));
+    const { host } = this.run.broker;
+    const name = pick(KILLED.filter((one) => host.processes(one).length > 0));
+    const child = name && pick(host.processes(name));
     if (!child?.kill('SIGKILL')) return;
+    this.run.note({ fault: 'killed', of: name });
     this.run.count('killed');
     this.#deaths.push(this.#mayBreak(once(child, 'exit')));
   }

@@ -7,7 +7,7 @@ import { ScriptedBrowser } from '../../../scripts/local/scripted-browser.ts';
 import { DEFAULT_ANSWER_SECONDS } from '../../../shared/http/messages.ts';
 import { sha256Hex } from '../../../shared/protocol/values/secrets.ts';
 
-const SEED = process.env.FAULT_SEED || '1';
+export const SEED = process.env.FAULT_SEED || '1';
 
 /** A function's own clock starts when it reads the request, and a busy machine delays that. */
 const ON_THE_WAY_MS = 2000;
@@ -61,6 +61,12 @@ async function call(url, method, { session = undefined, body = undefined, header
 /** Whether the answer is a function's own. The gateway's says nothing about what was done. */
 export const functionOf = ({ headers }) => headers.get('x-extrasuite-function');
 
+export const wordsOn = ({ text }) =>
+  text
+    .slice(Math.max(0, text.indexOf('<main')))
+    .replace(/<[^>]*>/g, '')
+    .replace(/&#(\d+);/g, (_, code) => String.fromCharCode(code));
+
 export class Run {
   sent = 0;
   tally = {};
@@ -69,13 +75,17 @@ export class Run {
   /** Those that have begun, and those that are over, of the events that can break a connection to the client. */
   breaks = { begun: 0, over: 0 };
   beforeEach = () => {};
+  /** Every request, answer and fault, as lines of JSON. */
+  journal = [];
 
-  constructor(broker) {
+  constructor(broker, name) {
+    this.name = name;
     this.timeSince = brokerClock(broker.host);
     /** The broker, with every request to it counted and timed. */
     this.broker = {
       ...broker,
-      call: (method, path, options) => this.send(() => call(new URL(path, broker.url), method, options)),
+      call: (method, path, options) =>
+        this.send(() => call(new URL(path, broker.url), method, options), { method, path, body: options?.body }),
     };
   }
 
@@ -83,8 +93,15 @@ export class Run {
     this.tally[what] = (this.tally[what] ?? 0) + 1;
   }
 
+  note(facts) {
+    this.journal.push(JSON.stringify({ at: Date.now(), ...facts }));
+  }
+
+  /** `detail` names the call's reason or the person's address, by which the evidence is found. */
   expect(holds, what, detail = '') {
-    if (!holds && (this.broken[what] ??= []).length < 3) this.broken[what].push(detail);
+    if (holds || (this.broken[what] ??= []).length >= 3) return;
+    this.broken[what].push(detail);
+    this.note({ broken: what, detail });
   }
 
   /** Several requests race for one code, and again while all of them meet a fault. It gives the winner's answer. */
@@ -105,12 +122,14 @@ export class Run {
     const browser = new ScriptedBrowser({ email });
     const step = browser.step.bind(browser);
     browser.step = (url, form) =>
-      String(url).startsWith(this.broker.url) ? this.send(() => step(url, form)) : step(url, form);
+      String(url).startsWith(this.broker.url)
+        ? this.send(() => step(url, form), { email, url, form })
+        : step(url, form);
     return browser;
   }
 
-  async send(request) {
-    this.sent++;
+  async send(request, asked) {
+    const number = this.sent++;
     this.beforeEach();
     const [started, overBefore] = [performance.now(), this.breaks.over];
     const answer = await request().catch((error) => {
@@ -124,6 +143,9 @@ export class Run {
       const took = this.timeSince(started);
       this.expect(took < limit + ON_THE_WAY_MS, 'an answer came after its deadline', `${name}: ${took} ms`);
     }
+    const { status, text, headers } = answer;
+    const said = (text.startsWith('<') ? wordsOn(answer) : text).slice(0, 700) || headers.get('location');
+    this.note({ request: number, ms: Math.round(performance.now() - started), ...asked, by: name, status, said });
     this.count(`answered ${answer.status}`);
     this.count(`by ${name ?? 'the gateway'}`);
     return answer;

@@ -51,8 +51,13 @@ export function usingSessions(run, chaos, staff) {
         run.expect(isAudited, 'a token has no audit row', reason);
         run.expect(broker.google.world.tokens.has(token), "a token is not Google's", reason);
       }
-      const holders = (await broker.docs('session_tokens')).map(({ email }) => email);
-      run.expect(new Set(holders).size === holders.length, 'a code gave two sessions');
+      // Each person signs in once. An address has had several after a rename or a reset.
+      const unused = new Map();
+      for (const { email } of staff.everyone) unused.set(email, (unused.get(email) ?? 0) + 1);
+      for (const { email } of await broker.docs('session_tokens')) {
+        unused.set(email, unused.get(email) - 1);
+        run.expect(unused.get(email) >= 0, 'a code gave two sessions', email);
+      }
     },
   };
 }

@@ -21,12 +21,13 @@ export class Staff {
 
   constructor(run) {
     this.run = run;
+    this.hasAccounts = run.broker.settings.FILE_ACCESS === 'shared';
   }
 
-  hire(isContractor = false) {
-    const email = someone();
-    const entry = { id: String(1000 + this.everyone.length), primaryEmail: email };
-    const person = { email, entry, isContractor, browser: this.run.browser(email) };
+  /** With the `entry` of someone who was renamed or reset, it is the same person at Google, with a new agent. */
+  hire({ isContractor = false, email = someone(), entry = undefined, ...more } = {}) {
+    entry ??= { id: String(1000 + this.everyone.length), primaryEmail: email };
+    const person = { email, entry, isContractor, presses: [], browser: this.run.browser(email), ...more };
     this.everyone.push(person);
     this.#publish();
     return person;
@@ -52,6 +53,29 @@ export class Staff {
     this.#publish();
   }
 
+  /** Gives the new address. The old one's agent ends, as if its person had left. */
+  rename(person) {
+    this.beginToEnd(person);
+    person.left = 'renamed';
+    person.entry.primaryEmail = someone();
+    this.#leaving.add(person);
+    this.#publish();
+    return person.entry.primaryEmail;
+  }
+
+  /** By an administrator's session. */
+  async reset(person, { token }) {
+    this.beginToEnd(person);
+    person.left = 'reset';
+    const path = `/api/admin/users/reset?email=${person.email}`;
+    for (let tries = 0; tries < 4 && !person.ended; tries++) {
+      const { status, text } = await this.run.broker.call('POST', path, { session: token });
+      this.run.expect([200, 503].includes(status), `a reset was answered ${status}`, text);
+      person.ended = status === 200;
+    }
+    if (person.ended) this.run.count('reset');
+  }
+
   /** A run that reports no trouble has dealt with everyone who left before it began. It returns those people. */
   async sync() {
     const { broker } = this.run;
@@ -66,7 +90,7 @@ export class Staff {
     for (const person of unseen) this.#unseen.delete(person);
     for (const person of leaving) {
       person.ended = true;
-      if (this.#leaving.delete(person)) this.run.count('offboarded');
+      if (this.#leaving.delete(person)) this.run.count(person.left === 'renamed' ? 'renamed' : 'offboarded');
     }
     return leaving;
   }
@@ -78,8 +102,10 @@ export class Staff {
     run.expect(this.#leaving.size === 0, 'the sync did not recover');
     const users = new Map((await run.broker.docs('users')).map((user) => [user.email, user]));
     for (const { email, left } of this.agents) {
+      if (left === 'renamed' || left === 'reset') continue;
       const { status, service_account_email: account } = users.get(email);
-      const { disabled } = run.broker.google.world.accounts.get(account);
+      run.expect(!!account === this.hasAccounts, 'someone has an agent account against the settings, or none', email);
+      const disabled = account ? run.broker.google.world.accounts.get(account).disabled : !!left;
       const state = JSON.stringify({ email, left, status, disabled });
       if (left) run.expect(status === 'offboarded' && disabled, 'someone who left was not shut out', state);
       else run.expect(status !== 'offboarded' && !disabled, 'someone who had not left was shut out', state);
@@ -87,9 +113,9 @@ export class Staff {
   }
 
   #publish() {
-    const listed = this.everyone.filter(({ left }) => left !== 'deleted');
+    const listed = this.everyone.filter(({ entry }) => !entry.deleted);
     const groups = { [CONTRACTORS]: listed.filter(({ isContractor }) => isContractor).map(({ email }) => email) };
-    const users = listed.map(({ entry }) => entry);
+    const users = [...new Set(listed.map(({ entry }) => entry))];
     this.run.broker.google.control({ directory: { users, groups, customerId: CUSTOMER } });
   }
 }
