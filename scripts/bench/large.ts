@@ -19,7 +19,7 @@ import { addSheet } from './reads.ts';
 import { inTurns, median, ratio, type Result } from './result.ts';
 import { cpuOf, type Measurement, type Rig, type Running } from './rig.ts';
 
-const AT_ONCE = 80;
+export const AT_ONCE = 80;
 
 /** The status, once the whole answer has come. None of it is kept. */
 export function post({ url }: Running, session: string, body: Buffer): Promise<number> {
@@ -43,7 +43,7 @@ export function prepare(rig: Rig): string {
 
 const titleOf = ({ mib, title }: LargeCall): string => `${Math.round(mib)} MiB ${title}`;
 
-const peakOf = async (measure: string, target: Running, detail: string): Promise<Result> => ({
+export const peakOf = async (measure: string, target: Running, detail: string): Promise<Result> => ({
   measure: `Peak MiB, ${measure}`,
   value: Math.round((await target.usage()).peakMiB),
   target: ['≤', MEMORY_MIB],

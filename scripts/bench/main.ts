@@ -3,9 +3,12 @@ import { availableParallelism, cpus, totalmem } from 'node:os';
 import { parseArgs } from 'node:util';
 import { messageOf } from '../../shared/protocol/errors.ts';
 import { findEmulator } from '../local/store/emulator.ts';
+import { hostileAttachments } from './attachments.ts';
 import { clients, keyringClient } from './clients.ts';
 import { coldStart } from './cold-start.ts';
+import { costs } from './costs.ts';
 import { documentGrowth } from './documents.ts';
+import { editCrowd } from './edit-crowd.ts';
 import { bulkWork, documentsRead } from './growth.ts';
 import { largeAuditPages, largeCallMemory, largeCallTime } from './large.ts';
 import { warmReads } from './reads.ts';
@@ -14,6 +17,7 @@ import { type Measurement, withRig } from './rig.ts';
 import { latency, memory, roundTrips, throughput } from './token-path.ts';
 import { transfers } from './transfers.ts';
 import { waits } from './waits.ts';
+import { toolTrips, warmTools } from './warm-tools.ts';
 
 const MEASUREMENTS: Readonly<Record<string, Measurement>> = {
   trips: roundTrips,
@@ -22,6 +26,9 @@ const MEASUREMENTS: Readonly<Record<string, Measurement>> = {
   throughput,
   latency,
   calls: warmReads,
+  tools: warmTools,
+  'tool-trips': toolTrips,
+  costs,
   cold: coldStart,
   cli: clients,
   keyring: keyringClient,
@@ -31,6 +38,8 @@ const MEASUREMENTS: Readonly<Record<string, Measurement>> = {
   checking: largeCallTime,
   waits,
   crowds: largeCallMemory,
+  edits: editCrowd,
+  attachments: hostileAttachments,
   audit: largeAuditPages,
   documents: documentGrowth,
 };
@@ -77,9 +86,11 @@ async function run(): Promise<void> {
   try {
     for (const [name, measure] of chosen) {
       console.error(`Measuring ${name}…`);
+      const started = performance.now();
       const size = (full: number): number => (values.quick ? Math.ceil(full / 20) : full);
       // One that fails must not cost the figures of the others.
       results.push(...(await withRig(emulator.host, (rig) => measure(rig, size)).catch(fail)));
+      console.error(`It took ${Math.round((performance.now() - started) / 1000)} s.`);
     }
   } finally {
     await emulator.stop();

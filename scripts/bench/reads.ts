@@ -4,10 +4,9 @@ import { TokenReply } from '../../shared/protocol/replies.ts';
 import { startDelay } from './delay.ts';
 import { inTurns, median, ratio, timed } from './result.ts';
 import { ask, askToken, load, type Measurement, type Rig, type Running, sessionsFor } from './rig.ts';
+import { REASON, useTool } from './tools.ts';
 
 const [SHEET, RANGE, CELL] = ['bench-sheet', 'A1:J20', 'Cell 19.9'];
-const REVISION = '2026-07-28';
-const reason = 'Measure the wait';
 
 export type Read = (target: Running, session: string) => Promise<unknown>;
 
@@ -21,35 +20,23 @@ export function addSheet({ stack, account }: Rig): string {
   return SHEET;
 }
 
-/** An MCP tool reports a failure with status 200, which must not be timed as a read. */
 function expectCells(answer: unknown): void {
   const text = JSON.stringify(answer);
   if (!text.includes(CELL)) throw new Error(`A read did not give the cells: ${text.slice(0, 300)}`);
 }
 
 export const checkedRead: Read = async ({ url }, session) => {
-  const call = { method: 'sheets.spreadsheets.values.get', params: { spreadsheetId: SHEET, range: RANGE }, reason };
+  const call = {
+    method: 'sheets.spreadsheets.values.get',
+    params: { spreadsheetId: SHEET, range: RANGE },
+    reason: REASON,
+  };
   expectCells(await ask(`${url}/api/call`, 'POST', session, call));
 };
 
-export function useTool({ url }: Running, session: string, name: string, input: object): Promise<unknown> {
-  const method = 'tools/call';
-  const params = {
-    name,
-    arguments: { ...input, reason },
-    _meta: {
-      'io.modelcontextprotocol/protocolVersion': REVISION,
-      'io.modelcontextprotocol/clientInfo': { name: 'bench', version: '1' },
-      'io.modelcontextprotocol/clientCapabilities': {},
-    },
-  };
-  const headers = { 'mcp-protocol-version': REVISION, 'mcp-method': method, 'mcp-name': name };
-  return ask(`${url}/mcp`, 'POST', session, { jsonrpc: '2.0', id: 1, method, params }, headers);
-}
-
 export const mcpRead: Read = async (target, session) => {
   const call = { method: 'sheets.spreadsheets.values.get', params: { spreadsheetId: SHEET, range: RANGE } };
-  expectCells(await useTool(target, session, 'google_read', call));
+  await useTool(target, session, 'google_read', call, new RegExp(CELL));
 };
 
 const readWithToken =
@@ -67,7 +54,7 @@ export const warmReads: Measurement = async (rig, size) => {
     const ways = { token: readWithToken(rig.stack.google.url), call: checkedRead, mcp: mcpRead };
     const sides: (() => Promise<number>)[] = [];
     for (const [name, read] of Object.entries(ways)) {
-      const target = await rig.launch(name, delay.host);
+      const target = await rig.launch(name, { storeHost: delay.host });
       await load(target, others, size(1000), read);
       sides.push(() => timed(() => read(target, session)));
     }

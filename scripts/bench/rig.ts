@@ -8,10 +8,12 @@ import { randomSecret, sha256Hex } from '../../shared/protocol/values/secrets.ts
 import { after, DAY } from '../../shared/protocol/values/time.ts';
 import type { Fields, Write } from '../../shared/store/store.ts';
 import { end } from '../local/children.ts';
+import { localSettings } from '../local/local-settings.ts';
 import { launchFunction } from '../local/serving/function-process.ts';
 import { type Stack, startStack } from '../local/stack.ts';
 import { functionFolder, inProject } from '../paths.ts';
 import type { Result } from './result.ts';
+import { CHECKED, type SetUp } from './set-ups.ts';
 
 const Usage = v.tuple([
   v.object({ maxRSS: v.number(), rss: v.number(), userCPUTime: v.number(), systemCPUTime: v.number() }),
@@ -28,7 +30,7 @@ export interface Rig {
   /** The agent account of every session. */
   readonly account: string;
   /** A function of the manifest, or `floor`. By default it goes straight to the emulator. */
-  launch(name: string, storeHost?: string): Promise<Running>;
+  launch(name: string, options?: { storeHost?: string; setUp?: SetUp }): Promise<Running>;
   /** A new session's token. */
   session(email?: string): Promise<string>;
   fill(collection: string, count: number, make: (index: number) => Fields): Promise<void>;
@@ -67,12 +69,14 @@ export async function withRig<T>(emulatorHost: string, measure: (rig: Rig) => Pr
     onLine: () => {},
   });
   const account = stack.google.world.addAccount(`bench-agent@${project}.iam.gserviceaccount.com`).email;
+  const { DELEGATION_SCOPES, CALL_SCOPES } = localSettings(CHECKED.settings, stack.url).settings;
+  stack.google.control({ authorizedScopes: [...DELEGATION_SCOPES, ...CALL_SCOPES] });
   const started: Running[] = [];
 
   const rig: Rig = {
     stack,
     account,
-    async launch(name, storeHost = emulatorHost) {
+    async launch(name, { storeHost = emulatorHost, setUp } = {}) {
       const isFloor = name === 'floor';
       const spec = functionNamed(isFloor ? 'token' : name);
       const { child, url } = launchFunction({
@@ -80,6 +84,7 @@ export async function withRig<T>(emulatorHost: string, measure: (rig: Rig) => Pr
         target: isFloor ? name : entryPoint(spec),
         environment: {
           ...stack.environment,
+          ...setUp?.settings,
           ...(isFloor ? { METADATA_SERVER_DETECTION: 'assume-present' } : RUNTIME_ENVIRONMENT),
           FIRESTORE_EMULATOR_HOST: storeHost,
           GCE_METADATA_HOST: await stack.google.metadataHost(stack.identityOf(spec)),

@@ -16,7 +16,7 @@ export const latency: Measurement = async (rig, size) => {
   const delay = await startDelay(rig.stack.emulatorHost ?? '', 10);
   try {
     const session = await rig.session();
-    const targets = await Promise.all(SIDES.map((name) => rig.launch(name, delay.host)));
+    const targets = await Promise.all(SIDES.map((name) => rig.launch(name, { storeHost: delay.host })));
     for (const target of targets) await load(target, await sessionsFor(rig, 10), size(1000));
     rig.stack.google.control({ faults: [{ lagMs: 50 }] });
     const [ours = [], floor = []] = await inTurns(

@@ -4,9 +4,9 @@ import { Worker } from 'node:worker_threads';
 import * as v from 'valibot';
 import { bodyOf } from './large-calls.ts';
 import { post, prepare } from './large.ts';
-import { useTool } from './reads.ts';
 import { inTurns, median, type Result, timed } from './result.ts';
 import type { Measurement, Rig } from './rig.ts';
+import { useTool } from './tools.ts';
 import { MAIL_MIB, strangersMail, WORST_CALLS } from './worst-cases.ts';
 
 const MOST_MS = 200;
@@ -93,10 +93,11 @@ export const waits: Measurement = async (rig, size) => {
   const mails = FRACTIONS.map((part, index) => ({ threadId: `stranger${index}`, raw: strangersMail(part) }));
   rig.stack.google.control({ messages: { 'ann@example.com': mails } });
   const target = await rig.launch('mcp');
-  const reads = mails.map(({ threadId: thread }) => async () => {
-    const text = JSON.stringify(await useTool(target, session, 'read_thread', { thread }));
-    if (!text.includes('eve@example.org')) throw new Error(`A read did not give the thread: ${text.slice(0, 300)}`);
-  });
+  const reads = mails.map(
+    ({ threadId: thread }) =>
+      () =>
+        useTool(target, session, 'read_thread', { thread }, /eve@example/),
+  );
   const found = await waitsDuring(rig, `${target.url}/mcp`, rounds, reads);
   return [...results, resultOf(`a stranger's mail of ${MAIL_MIB} MiB`, found, [])];
 };

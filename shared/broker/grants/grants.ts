@@ -53,11 +53,13 @@ function refsOf({ identities: [identity] }: User, pages: readonly string[]): Ref
 const wasResetSince = ({ reset_at, former_addresses }: User, at: number): boolean =>
   !!reset_at && reset_at.getTime() > at && former_addresses.length === 0;
 
+type Keeper = Pick<RequestBroker, 'settings' | 'store' | 'now'>;
+
 export class Grants {
   readonly #byId = new Map<string, Grant>();
 
   private constructor(
-    private readonly broker: RequestBroker,
+    private readonly broker: Keeper,
     /** By name. */
     private readonly pages: ReadonlyMap<string, { readonly ref: Ref; readonly doc?: Doc }>,
     user?: User,
@@ -70,7 +72,7 @@ export class Grants {
   }
 
   /** In one round trip: every granted folder, and whichever of `ids` are granted. Without `ids`, every grant. */
-  static async of(broker: RequestBroker, user: User | undefined, ids?: readonly string[]): Promise<Grants> {
+  static async of(broker: Keeper, user: User | undefined, ids?: readonly string[]): Promise<Grants> {
     const names = ids ? [...new Set([FOLDERS, ...ids.map(pageOf)])] : ALL_PAGES;
     const refs = user ? refsOf(user, names) : [];
     const docs = refs.length > 0 ? await broker.store.read(refs) : [];
