@@ -21,6 +21,7 @@ const BROKER = [
   'people',
   'sessions',
   'approvals',
+  'undo',
   'changes',
   'grants',
   'callers',

@@ -43,6 +43,12 @@ export function rowsOf({ sheet, columns: [left, right] = ['', ''] }: Area, first
   return `${sheet === undefined ? '' : `${quoteSheet(sheet)}!`}${left}${first}:${right}${last}`;
 }
 
+export function rangeOf(area: Area): string {
+  if (area.lastRow < Infinity) return rowsOf(area, area.firstRow, area.lastRow);
+  if (!area.columns && area.firstRow === 1) return quoteSheet(area.sheet ?? '');
+  return rowsOf({ ...area, columns: area.columns ?? ['A', 'ZZZ'] }, area.firstRow, Infinity).replace(/Infinity$/, '');
+}
+
 /** A for 0. */
 export function columnName(index: number): string {
   return (index >= 26 ? columnName(Math.floor(index / 26) - 1) : '') + String.fromCharCode(65 + (index % 26));

@@ -48,7 +48,7 @@ export function json<T>(value: T, status = 200): Reply {
   return { status, headers: { 'content-type': 'application/json' }, body: JSON.stringify(value) };
 }
 
-export function redirect(location: string, status: 302 | 303 = 302): Reply {
+export function redirect(location: string, status: 302 | 303 | 307 = 302): Reply {
   return { status, headers: { location } };
 }
 

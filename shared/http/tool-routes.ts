@@ -39,9 +39,9 @@ export async function answerToolRoute(request: HttpRequest, agent: Agent): Promi
     const hint = suggestion(cut(asked.tool, 60), names) || ` There are: ${names.join(', ')}.`;
     throw new Refusal('wrong_shape', `There is no tool ${quote(asked.tool)}.${hint}`);
   }
-  const { text, image, refusal } = await runTool(agent, tool, asked.arguments);
+  const { text, image, change, refusal } = await runTool(agent, tool, asked.arguments);
   if (!refusal)
-    return json<ToolReply>({ text, image: image && { content_type: image.mimeType, base64: image.base64 } });
+    return json<ToolReply>({ text, change, image: image && { content_type: image.mimeType, base64: image.base64 } });
   // It has been logged and audited, and throwing it would do both again.
   return refusalReply(refusal, [request.method], undefined);
 }

@@ -11,3 +11,7 @@ export function contentOf({ text, image }: ToolResult): Block[] {
     ...(image ? [{ type: 'image', mimeType: image.mimeType, data: image.base64 } as const] : []),
   ];
 }
+
+/** For a program, which should not have to read our sentences. */
+export const metaOf = ({ change }: ToolResult): Record<string, string> | undefined =>
+  change ? { 'extrasuite/change': change } : undefined;

@@ -19,7 +19,7 @@ import { quote } from '../text/plain-text.ts';
 import type { HttpRequest, Reply } from '../http/messages.ts';
 import type { Agent } from '../tools/agent.ts';
 import { listTools } from '../tools/listing.ts';
-import { contentOf, IDENTITY } from './result.ts';
+import { contentOf, IDENTITY, metaOf } from './result.ts';
 import { type Outcome, runTool, toolNamed } from '../tools/toolbox.ts';
 
 interface Turn {
@@ -51,10 +51,10 @@ function resultOf(outcome: Outcome, { mcpReq }: ServerContext): CallToolResult |
     const message = `This needs your approval. Review it at ${url}`;
     return inputRequired({ inputRequests: { approval: inputRequired.elicitUrl({ message, url }) } });
   }
-  if (!refusal) return { content: contentOf(outcome) };
+  if (!refusal) return { content: contentOf(outcome), _meta: metaOf(outcome) };
   // For a program, which should not have to read our sentences. Models are not shown it.
   const error = { error: FAULTS[refusal.fault].error, error_description: refusal.message, ...refusal.options.fields };
-  return { content: [{ type: 'text', text }], isError: true, _meta: { 'extrasuite/error': error } };
+  return { content: [{ type: 'text', text }], isError: true, _meta: { 'extrasuite/error': error, ...metaOf(outcome) } };
 }
 
 /** The SDK's `McpServer` would register each tool and convert its schema anew for every request. */

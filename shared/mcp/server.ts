@@ -5,7 +5,7 @@ import { isObject } from '../broker/calls/request/body.ts';
 import { isRefusal } from '../protocol/errors.ts';
 import { type HttpRequest, json, type Reply } from '../http/messages.ts';
 import type { Agent } from '../tools/agent.ts';
-import { contentOf, IDENTITY } from './result.ts';
+import { contentOf, IDENTITY, metaOf } from './result.ts';
 import { runTool, toolNamed } from '../tools/toolbox.ts';
 
 const PARSE_ERROR = -32700;
@@ -36,7 +36,10 @@ const Envelope = v.object({
 });
 
 /** What the call's revision adds to a result. Undefined unless its headers and its body agree on one. */
-function revisionFields(request: HttpRequest, { method, params }: PlainCall): object | undefined {
+function revisionFields(
+  request: HttpRequest,
+  { method, params }: PlainCall,
+): { resultType?: string; _meta?: object } | undefined {
   const revision = request.header('mcp-protocol-version') ?? '';
   if (EARLIER_REVISIONS.includes(revision)) {
     return Object.keys(params._meta).some((key) => key.startsWith(META)) ? undefined : {};
@@ -70,7 +73,11 @@ export async function answerMcp(request: HttpRequest, agent: Agent): Promise<Rep
     return json({
       jsonrpc: '2.0',
       id: call.id,
-      result: { content: contentOf(outcome), ...fields },
+      result: {
+        content: contentOf(outcome),
+        ...fields,
+        ...(outcome.change && { _meta: { ...fields._meta, ...metaOf(outcome) } }),
+      },
     });
   }
   const { answerBySdk } = await import('./sdk.ts');

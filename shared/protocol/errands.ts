@@ -3,6 +3,8 @@ import * as v from 'valibot';
 
 export const Errand = v.variant('kind', [
   v.object({ kind: v.literal('grant'), file: v.string(), access: v.picklist(['read', 'edit']) }),
+  /** It starts at `from`, and begins nothing more after so many `milliseconds`. */
+  v.object({ kind: v.literal('undo'), changes: v.array(v.string()), from: v.number(), milliseconds: v.number() }),
 ]);
 
 export type Errand = v.InferOutput<typeof Errand>;

@@ -138,7 +138,12 @@ export const UserListReply = v.looseObject({ users: v.array(UserEntry), next_cur
 /** The answer to offboard, reinstate and reset. */
 export const UserChangeReply = v.looseObject({ ...UserEntry.entries, revoked_count: v.number() });
 
-export const ToolReply = v.looseObject({ text, image: v.optional(v.object({ content_type: text, base64: text })) });
+export const ToolReply = v.looseObject({
+  text,
+  /** For `undo`. */
+  change: v.optional(text),
+  image: v.optional(v.object({ content_type: text, base64: text })),
+});
 
 export const ToolEntry = v.looseObject({
   name: text,

@@ -51,6 +51,7 @@ const Values = v.object(
     CALL_SCOPES: v.optional(scopeNames),
     DAILY_REQUESTS: v.optional(wholeNumber(1, 1_000_000_000), '1000'),
     FILE_ACCESS: v.optional(oneOf(['shared', 'granted']), 'shared'),
+    UNDO_HOURS: v.optional(wholeNumber(1, 720)),
     TRUSTED_DOMAINS: v.optional(list(domainName('a whole domain such as example.com'))),
     MCP_CLIENTS: v.optional(mcpClients),
     MCP_CONNECTIONS_ONLY: v.optional(onOrOff, 'off'),
@@ -184,6 +185,8 @@ function crossFaults(given: Environment, needs: SettingsNeeds): string[] {
     if (!delegationIsOn(given))
       faults.push('FILE_ACCESS=granted acts as each employee, so it needs DELEGATION_ENABLED=true.');
   }
+  if (given.UNDO_HOURS && given.UPSTREAM?.toLowerCase() !== 'mcp')
+    faults.push("UNDO_HOURS needs UPSTREAM=mcp, because an undo is made with Google's MCP tools.");
   const limits = v.safeParse(rateLimits, given.RATE_LIMITS);
   for (const name of limits.success && limits.output !== 'off' ? limits.output.keys() : []) {
     if (!needs.rateLimited.includes(name)) {

@@ -1,7 +1,7 @@
 // The caller of one MCP request. A tool reaches Google through this alone, and so only by checked calls.
 import * as v from 'valibot';
 import type { RequestBroker } from '../broker/broker.ts';
-import { type MadeCall, makeCall } from '../broker/calls/checked-call.ts';
+import { type Decided, type MadeCall, makeCall } from '../broker/calls/checked-call.ts';
 import { asServed, type Served } from '../broker/calls/dispatch.ts';
 import { askForFiles, type Asking, type Granted } from '../broker/calls/granted/ask-for-files.ts';
 import { HeldTool } from '../broker/calls/held-tool.ts';
@@ -31,6 +31,8 @@ export interface ToolCall {
 export const brokeOff = (cause?: unknown): Refusal => unavailable("Google's answer broke off. Try again.", cause);
 
 export class Agent {
+  /** The latest write that was let through to Google. */
+  lastWrite?: Decided;
   #isCounted = false;
   #calls = 0;
   #held?: HeldTool;
@@ -99,7 +101,11 @@ export class Agent {
       const lookedUp = this.#lookedUp;
       // They serve one write, which may itself change who can see the file.
       if (offerOf(call.method).access === 'write') this.#lookedUp = undefined;
-      const reply = await makeCall(this.broker, this.google, caller, call, { beforeWrite, lookedUp });
+      const reply = await makeCall(this.broker, this.google, caller, call, {
+        beforeWrite,
+        lookedUp,
+        onWrite: (decided) => (this.lastWrite = decided),
+      });
       this.#isCounted = true;
       this.#lookedUp = reply.lookedUp ?? this.#lookedUp;
       if (reply.giveBack) this.#spent.push(reply.giveBack);

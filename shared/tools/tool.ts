@@ -24,6 +24,8 @@ interface ToolFacts {
 
 export interface ToolResult {
   readonly text: string;
+  /** The id of the change that it made, if that can be undone. */
+  readonly change?: string;
   readonly image?: { readonly mimeType: string; readonly base64: string };
 }
 

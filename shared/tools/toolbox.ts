@@ -14,6 +14,7 @@ import { fitResult, lines } from './pages.ts';
 import { PEOPLE_TOOLS } from './people/tools.ts';
 import { mayTry } from './reach.ts';
 import type { Tool, ToolResult } from './tool.ts';
+import { undo } from './undo/undo.ts';
 import { whoami } from './whoami.ts';
 
 const TOOLS: readonly Tool[] = [
@@ -24,6 +25,7 @@ const TOOLS: readonly Tool[] = [
   ...MAIL_TOOLS,
   ...CALENDAR_TOOLS,
   ...PEOPLE_TOOLS,
+  undo,
   describeMethod,
   googleRead,
   googleWrite,
@@ -49,7 +51,8 @@ export async function runTool(agent: Agent, tool: Tool, given: Readonly<Record<s
   } catch (error) {
     const refusal = report(agent.broker, error);
     const text = `${FAULTS[refusal.fault].error}: ${refusal.message}\n${nextStep(agent, refusal)}`.trim();
-    return { text: fitResult(text), refusal };
+    const change = refusal.options.fields?.change;
+    return { text: fitResult(text), refusal, ...(typeof change === 'string' && { change }) };
   }
 }
 

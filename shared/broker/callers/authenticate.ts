@@ -20,6 +20,8 @@ export interface Caller extends Subject {
   readonly restriction?: Restriction;
   /** It is the person at the console, and no agent. */
   readonly isPerson?: boolean;
+  /** The person pressed Undo on a page that showed the change, and that these outsiders can see it. */
+  readonly shown?: { readonly outsiders: readonly string[] };
   /** This request's rate count, still to be committed. */
   readonly count: readonly Write[];
   /** Counts a request, or a further call of one. It refuses if the session is over its limit. */

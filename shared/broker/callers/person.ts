@@ -49,7 +49,7 @@ export async function issueTicket(broker: RequestBroker, { email, epoch }: User,
 export async function redeemTicket(
   broker: RequestBroker,
   secret: string | undefined,
-): Promise<{ caller: Caller; errand: unknown; ip: string }> {
+): Promise<{ caller: Caller; user: User; errand: unknown; ip: string }> {
   const id = sha256Hex(secret ?? '');
   const ticket = await retryOnConflict(broker, async () => {
     const stored = await tickets.get(broker.store, id);
@@ -94,5 +94,5 @@ export async function redeemTicket(
     count: [],
     newCount: () => [],
   };
-  return { caller, errand: ticket.errand, ip: ticket.ip };
+  return { caller, user, errand: ticket.errand, ip: ticket.ip };
 }

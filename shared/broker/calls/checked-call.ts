@@ -21,10 +21,19 @@ export interface MadeCall extends Served {
   readonly lookedUp?: Answers;
 }
 
+export interface Decided {
+  readonly auditId: string;
+  /** Who, outside the organization, can see what it writes. */
+  readonly outsiders: readonly string[];
+  readonly fileName?: string;
+}
+
 /** For a tool that reads something and then changes it. */
 export interface Sequence {
   readonly beforeWrite?: boolean;
   readonly lookedUp?: Answers;
+  /** Called just before a write is sent, so also for one whose answer is lost. */
+  readonly onWrite?: (decided: Decided) => void;
 }
 
 /** `given` is `{method, params, body, media, reason}`, as it came. Resolves with Google's success, or rejects with a refusal. */
@@ -33,7 +42,7 @@ export async function makeCall(
   google: GoogleAccess,
   caller: Caller,
   given: unknown,
-  { beforeWrite = false, lookedUp }: Sequence = {},
+  { beforeWrite = false, lookedUp, onWrite }: Sequence = {},
 ): Promise<MadeCall> {
   const isGranted = broker.settings.FILE_ACCESS === 'granted';
   // Only what Google's description allows, and as it was parsed, goes any further.
@@ -52,6 +61,9 @@ export async function makeCall(
   const dispatch = new Dispatch(broker, google, examination, standing, beforeWrite);
   const authorized = await retryOnConflict(broker, () => authorize(broker, requester, examination.request, dispatch));
 
+  const { survey, files } = examination.examined;
+  if (call.method.access === 'write')
+    onWrite?.({ auditId: authorized.auditId, outsiders: survey.outsiders, fileName: files?.[0]?.name });
   const reply = await dispatch.send(requester, authorized);
   if (reply instanceof Refusal) {
     // If recording it outlasted the request, the caller would get a 503, and take a write for safe to repeat.

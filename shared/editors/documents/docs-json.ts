@@ -137,7 +137,7 @@ export type DocumentJson = v.InferOutput<typeof DocumentJson>;
 const Parsed = v.union([v.pipe(v.string(), v.parseJson()), v.unknown()]);
 
 /** Google gives the document in `content`, or at the top. */
-const Unwrapped = v.union([
+export const Unwrapped = v.union([
   v.pipe(
     v.object({ content: Parsed }),
     v.transform(({ content }) => content),

@@ -1,12 +1,14 @@
 import * as v from 'valibot';
 import { quote } from '../../text/plain-text.ts';
 import { lines } from '../pages.ts';
-import { addresses, defineTool, invalid, REASON, text } from '../tool.ts';
+import { addresses, defineTool, invalid, REASON, text, type ToolResult } from '../tool.ts';
+import { Keeper } from '../undo/keep.ts';
 import { calendarOf } from './calendar.ts';
 import { CALENDAR, calendarNamed } from './calendars.ts';
 import { MAX_NOTES_CHARACTERS, parseGuests, videoLinkOf } from './event.ts';
 import { whenOf } from './event-text.ts';
 import { parseGivenTime, spanOf } from './times.ts';
+import { creationUndo } from './undo-event.ts';
 
 const RULE_PART =
   /^(?:FREQ=(?:DAILY|WEEKLY|MONTHLY|YEARLY)|(?:COUNT|INTERVAL)=[1-9]\d*|UNTIL=\d{8}(?:T\d{6}Z)?|(?:BY[A-Z]+|WKST)=[\w,+-]+)$/;
@@ -61,9 +63,12 @@ export const createEvent = defineTool(
     const calendar = await calendarNamed(agent, named, reason, span.start.kind === 'local');
     const event = { ...details, ...span, guests, recurrence, calendar };
 
+    const keeper = await Keeper.of(agent, 'create_event');
     const created = await (await calendarOf(agent, reason)).create(event);
     const done = `The event is created${guests.length > 0 ? ', and the invitations are sent' : ''}.`;
-    if (!created) return done;
+    const answer = (said: string): Promise<ToolResult> | string =>
+      keeper?.done(said, creationUndo(calendar, created, details.video)) ?? said;
+    if (!created) return answer(done);
     const facts = {
       When: whenOf(created),
       Repeats: created.recurrence.join(' '),
@@ -73,6 +78,6 @@ export const createEvent = defineTool(
       Link: created.htmlLink,
       Id: created.id,
     };
-    return lines(done, ...Object.entries(facts).map(([name, value]) => value && `${name}: ${value}`));
+    return answer(lines(done, ...Object.entries(facts).map(([name, value]) => value && `${name}: ${value}`)));
   },
 );

@@ -2,12 +2,14 @@ import * as v from 'valibot';
 import { Refusal } from '../../protocol/errors.ts';
 import type { Agent } from '../agent.ts';
 import { asData, lines, oneLine } from '../pages.ts';
-import { addresses, defineTool, invalid, REASON, text } from '../tool.ts';
+import { addresses, defineTool, invalid, REASON, text, type ToolResult } from '../tool.ts';
+import { Keeper } from '../undo/keep.ts';
 import { CALENDAR, calendarArgument, calendarNamed } from './calendars.ts';
 import { Event, MAX_NOTES_CHARACTERS, parseGuests } from './event.ts';
 import { type EventWrite, isOrganizer, planChange, type Target, type Wanted } from './event-change.ts';
 import { eventHeading, eventText, notesOf, whenOf } from './event-text.ts';
 import { parseGivenTime, spanOf } from './times.ts';
+import { updateUndo } from './undo-event.ts';
 
 /** An event's link holds its id and its calendar's, in base64. */
 function parseEvent(given: string): { eventId: string; linked?: string } {
@@ -129,10 +131,13 @@ export const updateEvent = defineTool(
     );
     const target = { event: { ...before, id: eventId }, calendar, user: agent.caller.email };
     const writes = planChange(target, wanted);
+    const keeper = await Keeper.of(agent, 'update_event');
     const { said, after } = await send(agent, target, writes, reason);
+    const answer = (...all: string[]): Promise<ToolResult> | string =>
+      keeper?.done(lines(...all), writes.length > 0 ? updateUndo(target, writes, after) : undefined) ?? lines(...all);
 
     if (cancel)
-      return lines(
+      return answer(
         ...said,
         extentOf(before),
         asData(
@@ -144,7 +149,7 @@ export const updateEvent = defineTool(
       );
     const shown = writes.length === 0 ? before : after;
     const notes = shown && wanted.description !== undefined ? oneLine(await notesOf(agent, shown), 200) : '';
-    return lines(
+    return answer(
       ...(writes.length === 0
         ? ['The event was like that already, so nothing was changed.']
         : [...said, extentOf(before)]),

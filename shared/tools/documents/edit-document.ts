@@ -7,11 +7,13 @@ import { flag } from '../files/flag.ts';
 import { unlessOffice } from '../files/office.ts';
 import { asData, head, lines } from '../pages.ts';
 import { defineTool, invalid, REASON, text } from '../tool.ts';
+import { Keeper } from '../undo/keep.ts';
 import { type Edit, planEdits } from './edits/plan.ts';
-import { Batch, changeDocument, type DocumentCall, fetchDocument } from './google-docs.ts';
+import { Batch, changeDocument, type DocumentCall, fetchDocument, fetchReply } from './google-docs.ts';
 import { tabsOf } from '../../editors/documents/content.ts';
 import { tabsNamed } from './sections.ts';
 import { Digests, digestsOf, namesSuggestion, outcomeOf } from './suggestions.ts';
+import { DocumentUndo, documentUndo } from './undo/record.ts';
 
 const MAX_EDITS = 100;
 const MAX_LINES = 2000;
@@ -43,6 +45,7 @@ const Plan = v.object({
   ...Batch.entries,
   passage: v.string(),
   before: v.optional(Digests),
+  undo: v.optional(DocumentUndo),
 });
 
 function checkSize(edits: readonly Edit[]): void {
@@ -75,6 +78,8 @@ async function checkSuggestion(agent: Agent, call: DocumentCall, reply: unknown,
   }
 }
 
+const SUGGESTED = { because: 'it was sent as a suggestion, which the user can reject in the document' };
+
 export const editDocument = defineTool(
   {
     name: 'edit_document',
@@ -102,17 +107,35 @@ export const editDocument = defineTool(
     }
     checkSize(edits);
     const call = { id: file.id, reason, suggest };
-    const { plan, reply } = await changeDocument(agent, call, Plan, async () => {
-      const document = await unlessOffice(file.id, () => fetchDocument(agent, call, { beforeWrite: true }));
+    const keeper = await Keeper.of(agent, 'edit_document');
+    const workOut = async (): Promise<v.InferOutput<typeof Plan>> => {
+      // An undo must know which text has comments.
+      const how = { comments: !!keeper && !suggest, beforeWrite: true } as const;
+      const { reply, document } = await unlessOffice(file.id, () => fetchReply(agent, call, how));
       const { requests, passages } = planEdits(tabsNamed(tabsOf(document), file.tab), edits, suggest);
       const all = passages.join('\n[…]\n');
       const passage = all.length > MAX_SHOWN ? `${head(all, MAX_SHOWN)}…` : all;
-      return { requests, revisionId: document.revisionId, passage, before: suggest ? digestsOf(document) : undefined };
-    });
+      const undo = keeper && (suggest ? SUGGESTED : documentUndo(file.id, { reply, document }, requests));
+      return {
+        requests,
+        revisionId: document.revisionId,
+        passage,
+        before: suggest ? digestsOf(document) : undefined,
+        undo,
+      };
+    };
+    const { plan, reply } = await changeDocument(
+      agent,
+      call,
+      Plan,
+      workOut,
+      keeper && ((lost, { undo }) => keeper.stopped(lost, undo)),
+    );
     if (plan.requests.length === 0) return 'Nothing was changed: the document already reads that way.';
     const outcome = plan.before
       ? await checkSuggestion(agent, call, reply, plan.before)
       : 'Edited. The text now reads:';
-    return lines(outcome, plan.passage ? asData(plan.passage) : '(nothing)');
+    const said = lines(outcome, plan.passage ? asData(plan.passage) : '(nothing)');
+    return keeper ? keeper.done(said, plan.undo) : said;
   },
 );

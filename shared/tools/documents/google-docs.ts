@@ -1,8 +1,8 @@
 // Google's two tools for documents.
 import * as v from 'valibot';
 import { isRefusal, Refusal } from '../../protocol/errors.ts';
-import type { Agent } from '../agent.ts';
-import { type DocumentJson, DocumentReply } from '../../editors/documents/docs-json.ts';
+import type { Agent, ToolCall } from '../agent.ts';
+import { type DocumentJson, DocumentReply, Unwrapped } from '../../editors/documents/docs-json.ts';
 
 /** A document's JSON is 6 to 58 times its text, and `read_doc` has no field mask. */
 const MAX_DOCUMENT_BYTES = 16 * 2 ** 20;
@@ -12,14 +12,29 @@ export interface DocumentCall {
   readonly reason: string;
 }
 
-export async function fetchDocument(
+interface Fetching {
+  readonly comments?: boolean;
+  readonly beforeWrite?: true;
+}
+
+const Reply = v.pipe(
+  Unwrapped,
+  v.transform((reply) => ({ reply, document: reply })),
+  v.object({ reply: v.unknown(), document: DocumentReply }),
+);
+
+export const fetchDocument = async (agent: Agent, call: DocumentCall, how?: Fetching): Promise<DocumentJson> =>
+  (await fetchReply(agent, call, how)).document;
+
+/** `reply` is the document with every field that Google gave. */
+export async function fetchReply(
   agent: Agent,
   { id, reason }: DocumentCall,
-  { comments, beforeWrite }: { comments?: boolean; beforeWrite?: true } = {},
-): Promise<DocumentJson> {
+  { comments, beforeWrite }: Fetching = {},
+): Promise<{ reply: unknown; document: DocumentJson }> {
   const params = { documentId: id, ...(comments && { commentsIncluded: true }) };
   const call = { method: 'docs.read_doc', params, reason, beforeWrite } as const;
-  const found = await agent.readIfSmall(DocumentReply, call, MAX_DOCUMENT_BYTES);
+  const found = await agent.readIfSmall(Reply, call, MAX_DOCUMENT_BYTES);
   if (found) return found;
   throw new Refusal(
     'request_too_large',
@@ -34,24 +49,24 @@ export const Batch = v.object({
 });
 export type Batch = v.InferOutput<typeof Batch>;
 
-/** Google's reply, or undefined if it could not be read. */
-async function updateDoc(agent: Agent, { id, reason }: DocumentCall, batch: Batch, suggest: boolean): Promise<unknown> {
+export function updateCall({ id, reason }: DocumentCall, batch: Batch, suggest = false): ToolCall {
   const writeControl = {
     ...(batch.revisionId && { requiredRevisionId: batch.revisionId }),
     ...(suggest && { writeMode: 'SUGGEST' }),
   };
   const params = { documentId: id, requests: batch.requests, ...((batch.revisionId || suggest) && { writeControl }) };
-  return agent.write(v.unknown(), { method: 'docs.update_doc', params, reason });
+  return { method: 'docs.update_doc', params, reason };
 }
 
-const isStale = (error: unknown): boolean => isRefusal(error, 'google_error') && /revision/i.test(error.message);
+export const isStale = (error: unknown): boolean => isRefusal(error, 'google_error') && /revision/i.test(error.message);
 
-/** Works out a batch and sends it. If someone has typed in between, it does both once more. */
+/** Works out a batch and sends it. If someone has typed in between, it does both once more. `ifLost` words the loss of Google's answer. */
 export async function changeDocument<Plan extends Batch>(
   agent: Agent,
   call: DocumentCall & { readonly suggest?: boolean },
   schema: v.GenericSchema<unknown, Plan>,
   workOut: () => Promise<Plan>,
+  ifLost?: (refusal: Refusal, plan: Plan) => Promise<Refusal>,
 ): Promise<{ plan: Plan; reply: unknown }> {
   const Sent = v.object({ reply: v.optional(v.unknown()), wasStale: v.boolean() });
   for (const attempt of [1, 2]) {
@@ -59,10 +74,10 @@ export async function changeDocument<Plan extends Batch>(
     if (plan.requests.length === 0) return { plan, reply: undefined };
     const { reply, wasStale } = await agent.step(`send-${attempt}`, Sent, async () => {
       try {
-        return { reply: await updateDoc(agent, call, plan, call.suggest ?? false), wasStale: false };
+        return { reply: await agent.write(v.unknown(), updateCall(call, plan, call.suggest)), wasStale: false };
       } catch (error) {
         if (isStale(error)) return { wasStale: true };
-        throw error;
+        throw ifLost && isRefusal(error, 'outcome_unknown') ? await ifLost(error, plan) : error;
       }
     });
     if (!wasStale) return { plan, reply };

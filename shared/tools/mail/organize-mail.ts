@@ -2,8 +2,10 @@ import { Refusal } from '../../protocol/errors.ts';
 import { quote } from '../../text/plain-text.ts';
 import { lines, oneLine } from '../pages.ts';
 import { addresses, defineTool, invalid, REASON } from '../tool.ts';
+import { Keeper } from '../undo/keep.ts';
 import { threadIdOf } from './gmail.ts';
 import { type LabelChange, planLabels, relabel, type Relabelled } from './labels.ts';
+import { labelUndo } from './undo-labels.ts';
 
 const MAX_THREADS = 30;
 
@@ -77,15 +79,17 @@ export const organizeMail = defineTool(
     }
     const names = { add: distinct(given.add), remove: distinct(given.remove) };
     checkLabels(names);
+    const keeper = await Keeper.of(agent, 'organize_mail');
     const { made, ...change } = await planLabels(agent, names, reason);
     const outcomes = await relabel(agent, threads, change, reason);
 
     const summary = report(names, made, outcomes);
     const refusals = outcomes.flatMap(({ refusal }) => refusal ?? []);
     const held = refusals.find(({ fault }) => fault === 'approval_required');
-    if (held) throw new Refusal(held.fault, `${summary}\n${held.message}`, held.options);
-    const [first] = refusals;
-    if (first && !outcomes.some(isDone)) throw new Refusal(first.fault, summary, first.options);
-    return summary;
+    const cause = held ?? (outcomes.some(isDone) ? undefined : refusals[0]);
+    const undo = labelUndo(names, change, outcomes);
+    if (!cause) return keeper?.done(summary, undo) ?? summary;
+    const refusal = new Refusal(cause.fault, lines(summary, held?.message), cause.options);
+    throw (await keeper?.stopped(refusal, undo)) ?? refusal;
   },
 );

@@ -5,10 +5,11 @@ import { invalid } from '../tool.ts';
 import { anchorOf, blindAnchor } from './append.ts';
 import type { Format } from './format.ts';
 import { locate, sheetNamed, sheetWithId } from './locate.ts';
-import { type Area, filledBy, mayNameSheet, parseRange, quoteSheet, rowsOf } from '../../editors/ranges.ts';
+import { type Area, filledBy, isOneCell, mayNameSheet, parseRange, quoteSheet, rangeOf } from '../../editors/ranges.ts';
 import { lostFormulas } from './read-back.ts';
 import type { Outline } from './replies.ts';
 import type { Rows, Sheets } from './sheets.ts';
+import { OldCells, oldCells, rowsOfText, shownText, type Spreadsheet } from './undo/snapshot.ts';
 
 export interface Wish {
   readonly gid?: number;
@@ -27,6 +28,8 @@ export const Plan = v.object({
   /** Where the format goes. With no range, to the cells that are written. */
   formatted: v.optional(v.object({ sheetId: v.number(), range: v.optional(v.string()) })),
   lostFormulas: v.optional(v.string()),
+  /** For the undo: the cells that the values will go into. */
+  old: v.optional(OldCells),
 });
 export type Plan = v.InferOutput<typeof Plan>;
 
@@ -38,12 +41,6 @@ async function unlessRefused<T>(read: Promise<T>): Promise<T | undefined> {
     if (isRefusal(error, 'access_denied') || isRefusal(error, 'google_error')) return undefined;
     throw error;
   }
-}
-
-function rangeOf(area: Area): string {
-  if (area.lastRow < Infinity) return rowsOf(area, area.firstRow, area.lastRow);
-  if (!area.columns && area.firstRow === 1) return quoteSheet(area.sheet ?? '');
-  return rowsOf({ ...area, columns: area.columns ?? ['A', 'ZZZ'] }, area.firstRow, Infinity).replace(/Infinity$/, '');
 }
 
 /** Cells with no sheet's name are on the link's sheet. Google would take the first. */
@@ -70,8 +67,13 @@ function planFormat(outline: Outline, { gid, values, format }: Wish, range: stri
   return { sheetId: sheet.sheetId, range: values && !format?.range ? undefined : rangeOf(area) };
 }
 
-/** With `looksFirst`, it also reads the cells that will be overwritten. */
-export async function planWrite(sheets: Sheets, wish: Wish, looksFirst: boolean): Promise<Plan> {
+/** With `looksFirst`, it also reads the cells that will be overwritten. With `keptFrom`, it reads all that they hold. */
+export async function planWrite(
+  sheets: Sheets,
+  wish: Wish,
+  looksFirst: boolean,
+  keptFrom?: Spreadsheet,
+): Promise<Plan> {
   let asked: Promise<Outline> | undefined;
   const outline = (): Promise<Outline> => (asked ??= sheets.outline());
   const { gid, values, append, format } = wish;
@@ -88,9 +90,17 @@ export async function planWrite(sheets: Sheets, wish: Wish, looksFirst: boolean)
     const anchor = (await unlessRefused(anchorOf(sheets, area, values))) ?? blindAnchor(area);
     const row = anchor.roomAt;
     const room = row ? { sheetId: locate(await outline(), gid, range).sheet.sheetId, row } : undefined;
-    return { ...plan, range: anchor.range, room };
+    const top = parseRange(anchor.range);
+    // The rows go at the anchor, or just below it.
+    const near = keptFrom && !room && top && isOneCell(top) && filledBy(top, [...values, []]);
+    return { ...plan, range: anchor.range, room, old: near ? await oldCells(keptFrom, near) : undefined };
   }
   const filled = filledBy(area, values);
+  if (keptFrom) {
+    const old = await oldCells(keptFrom, filled);
+    const rows = old?.cells ? rowsOfText(old.cells, shownText) : [];
+    return { ...plan, old, lostFormulas: lostFormulas(filled, values, rows) };
+  }
   const [before] = (await unlessRefused(sheets.grids([rangeOf(filled)], true))) ?? [];
   return { ...plan, lostFormulas: lostFormulas(filled, values, before?.rows ?? []) };
 }

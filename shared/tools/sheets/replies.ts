@@ -59,7 +59,7 @@ const GridSheet = v.object({
   data: listOf(v.object({ rowData: listOf(v.object({ values: listOf(GridCell) })) })),
 });
 
-const upToLast = <T extends { length: number }>(items: T[]): T[] =>
+export const upToLast = <T extends { length: number }>(items: T[]): T[] =>
   items.slice(0, items.findLastIndex(({ length }) => length > 0) + 1);
 
 /** A cell is its formula, where the reply has one. */

@@ -7,13 +7,15 @@ import { flag } from '../files/flag.ts';
 import { unlessOffice } from '../files/office.ts';
 import { asData, lines } from '../pages.ts';
 import { bestEffect } from '../reach.ts';
-import { defineTool, invalid, REASON, text } from '../tool.ts';
+import { defineTool, invalid, REASON, text, type ToolResult } from '../tool.ts';
+import { Keeper, mayBeMade } from '../undo/keep.ts';
 import { Format, formatRequests, formatsCells, isTextFormat } from './format.ts';
 import { explainingRange } from './locate.ts';
 import { Plan, planWrite, type Wish } from './plan-write.ts';
 import { type Area, filledBy, parseRange } from '../../editors/ranges.ts';
 import { mayBeMisread, readBack, unreadWarning } from './read-back.ts';
 import { type Sheets, sheetsOf, type Writing } from './sheets.ts';
+import { CellRecorder } from './undo/recorder.ts';
 
 const ROWS = 'must be a list of rows, each a list of cells';
 const Cell = v.union([v.string(), v.number(), v.boolean(), v.null()], 'must be text, a number, true, false or null');
@@ -42,11 +44,10 @@ async function sendFormat(
   sheets: Sheets,
   format: Format,
   plan: Plan,
-  area?: Area,
-  hasWritten = false,
+  cells: Area | undefined,
+  hasWritten: boolean,
 ): Promise<string> {
-  const { sheetId = 0, range } = plan.formatted ?? {};
-  const cells = range ? parseRange(range) : area;
+  const { sheetId = 0 } = plan.formatted ?? {};
   try {
     if (!cells) throw invalid('Google did not say where the rows went. Find them, then give format with their range.');
     await sheets.change(formatRequests(format, sheetId, cells));
@@ -64,28 +65,62 @@ function changedArea({ values, append }: Wish, plan: Plan, written = ''): Area |
   return top && filledBy(top, values);
 }
 
-async function change(agent: Agent, id: string, wish: Wish, reason: string): Promise<string> {
+/** Resolves with the range that was filled, the cells that changed, and what to say of the format. */
+async function send(
+  agent: Agent,
+  sheets: Sheets,
+  wish: Wish,
+  plan: Plan,
+  recorder?: CellRecorder,
+): Promise<{ written?: string; area?: Area; formatted?: string }> {
   const { values, append, asText, format } = wish;
-  const sheets = sheetsOf(agent, id, reason);
+  const written =
+    values &&
+    (await sendValues(agent, sheets, plan, { range: plan.range, values, append, asText }).catch((error: unknown) => {
+      if (mayBeMade(error)) recorder?.wrote(changedArea(wish, plan));
+      throw error;
+    }));
+  const area = changedArea(wish, plan, written);
+  if (values) recorder?.wrote(area);
+  const cells = values && plan.formatted?.range ? parseRange(plan.formatted.range) : area;
+  await recorder?.willFormat(cells);
+  const formatted = format && (await sendFormat(sheets, format, plan, cells, values !== undefined));
+  return { written, area, formatted };
+}
+
+async function change(agent: Agent, id: string, wish: Wish, reason: string): Promise<ToolResult | string> {
+  const { values, append, asText, format } = wish;
+  const [sheets, spreadsheet] = [sheetsOf(agent, id, reason), { agent, id, reason }];
   const mayRead = bestEffect(agent, sheets.methods.values) === 'allow';
   // Over REST, a plain write stays one request.
   const looks = mayRead && agent.upstream === 'mcp';
-  const plan = await agent.step('plan', Plan, () => planWrite(sheetsOf(agent, id, reason, true), wish, looks));
+  const keeper = await Keeper.of(agent, 'write_cells');
+  const keeps = !!keeper && looks && bestEffect(agent, 'sheets.get_spreadsheet') === 'allow';
+  const plan = await agent.step('plan', Plan, () =>
+    planWrite(sheetsOf(agent, id, reason, true), wish, looks, keeps ? spreadsheet : undefined),
+  );
 
-  const written = values && (await sendValues(agent, sheets, plan, { range: plan.range, values, append, asText }));
-  const area = changedArea(wish, plan, written);
-  const formatted = format && (await sendFormat(sheets, format, plan, area, values !== undefined));
+  const recorder = keeper && new CellRecorder(spreadsheet, wish, plan, keeps);
+  const { written, area, formatted } = await send(agent, sheets, wish, plan, recorder).catch(async (error: unknown) => {
+    const hasChanged = error instanceof Refusal && (mayBeMade(error) || recorder?.hasWritten);
+    throw keeper && hasChanged ? await keeper.stopped(error, await recorder?.made()) : error;
+  });
 
   const typed = asText ? [] : (values ?? []);
   const readsBack = looks ? (values ?? format?.number_format) : mayRead && typed.some((row) => row.some(mayBeMisread));
   const rows = values && `${values.length} ${values.length === 1 ? 'row' : 'rows'}`;
-  return lines(
+  const reader = {
+    ...sheets,
+    values: (area && recorder?.readsBack(area)) ?? ((range: string) => sheets.values(range)),
+  };
+  const said = lines(
     rows && `${append ? 'Added' : 'Wrote'} ${rows}${written ? ` at ${quote(written)}` : ''}.`,
     formatted,
-    readsBack && area ? await readBack(sheets, area, typed) : unreadWarning(typed),
+    readsBack && area ? await readBack(reader, area, typed) : unreadWarning(typed),
     plan.lostFormulas &&
       `Values replaced these formulas. If that was not meant, write them back.\n${asData(plan.lostFormulas)}`,
   );
+  return keeper ? keeper.done(said, await recorder?.made()) : said;
 }
 
 export const writeCells = defineTool(

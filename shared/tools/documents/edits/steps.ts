@@ -19,7 +19,10 @@ export const deleteRange = (start: number, end: number): Step[] =>
 export const shifted = (steps: readonly Step[], by: number): Step[] =>
   steps.map((step) => ({ ...step, start: step.start + by, end: step.end === undefined ? undefined : step.end + by }));
 
-export function requestOf({ kind, start, end, cell, fields }: Step, segment: Segment): Record<string, unknown> {
+export function requestOf(
+  { kind, start, end, cell, fields }: Step,
+  segment: Partial<Pick<Segment, 'tabId' | 'segmentId'>>,
+): Record<string, unknown> {
   const { tabId, segmentId } = segment;
   const within = { ...(tabId && { tabId }), ...(segmentId && { segmentId }) };
   const location = { index: start, ...within };
