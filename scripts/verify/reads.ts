@@ -17,7 +17,7 @@ const File = v.object({
 });
 
 const maybeText = v.optional(v.string());
-export const Members = v.object({
+const Members = v.object({
   permissions: v.optional(
     v.array(
       v.object({ type: maybeText, emailAddress: maybeText, domain: maybeText, deleted: v.optional(v.boolean()) }),
@@ -80,11 +80,7 @@ export async function* probeReads(google: RestGoogle, fileId: string): AsyncGene
 
 const topic = "A file's members";
 
-export function membersFinding({ permissions }: v.InferOutput<typeof Members>, listed: string): Finding {
-  const isNamed = permissions.every(
-    ({ type, emailAddress, domain, deleted }) =>
-      deleted || type === 'anyone' || emailAddress || (type === 'domain' && domain),
-  );
+export function membersFinding(isNamed: boolean, listed: string): Finding {
   const text = `${listed}, ${isNamed ? 'with their addresses' : 'but not every address is given'}`;
   const meaning = isNamed
     ? ''
@@ -103,8 +99,15 @@ async function probeMembers(google: RestGoogle, fileId: string, canEdit: boolean
   const result = await google({ method: 'drive.permissions.list', command: 'drive.ls', params });
   if ('refusal' in result) return refusalFinding(topic, result.refusal);
   const role = canEdit === undefined ? '' : canEdit ? ' as an editor' : ' as a reader';
-  if (result.status < 300)
-    return membersFinding(v.parse(Members, result.json ?? {}), `an agent account can list them${role}`);
+  if (result.status < 300) {
+    const isNamed = v
+      .parse(Members, result.json ?? {})
+      .permissions.every(
+        ({ type, emailAddress, domain, deleted }) =>
+          deleted || type === 'anyone' || (type === 'domain' ? domain : emailAddress),
+      );
+    return membersFinding(isNamed, `an agent account can list them${role}`);
+  }
   const text = `an agent account cannot list them${role} (${refusalOf(result.status, result.json)})`;
   const meaning =
     canEdit === false ? 'Share the file with it as an editor.' : 'Every checked write to such a file needs approval.';

@@ -1,12 +1,13 @@
 // One harmless call at each of Google's MCP servers, as each kind of identity that the broker uses there.
 import * as v from 'valibot';
+import { ToolMembers } from '../../shared/broker/calls/looked-up.ts';
 import { isObject } from '../../shared/broker/calls/request/body.ts';
 import { offerOf } from '../../shared/protocol/methods/offered-tools.ts';
 import { commandSpec } from '../../shared/protocol/commands.ts';
 import { AGENT_ACCOUNTS } from './agent-accounts.ts';
 import type { Finding } from './findings.ts';
 import type { Google, GoogleRequest, Result } from './google.ts';
-import { Members, membersFinding } from './reads.ts';
+import { membersFinding } from './reads.ts';
 import { refusalFinding } from './scopes.ts';
 
 interface Trial extends GoogleRequest {
@@ -40,6 +41,10 @@ const editorTrials = (id: string, mimeType: unknown): Trial[] => ([
 
 /** A 400 in these words is about how the broker calls, and not about the file. */
 const MISREAD = /header|protocol|_meta|unknown (?:tool|name)|invalid json|required field/i;
+
+/** Google's tool has no field for a domain, so the broker takes it from a name, which may be a company's. */
+const areNamed = (json: unknown): boolean =>
+  v.parse(ToolMembers, json).every(({ party }) => party === 'anyone' || /^\S+\.\S+$/.test(party));
 
 type Verdict = 'answers' | 'not tried' | 'refuses the identity' | 'fails';
 
@@ -97,7 +102,7 @@ export async function* probeServers(
       const title = "A file's members";
       const { finding, json } = await attempt({ title, method: 'drive.get_file_permissions', params: { fileId: id } });
       yield json
-        ? membersFinding(v.parse(Members, json), `${isGranted ? 'the employee' : 'an agent account'} can list them`)
+        ? membersFinding(areNamed(json), `${isGranted ? 'the employee' : 'an agent account'} can list them`)
         : finding;
     }
   } else

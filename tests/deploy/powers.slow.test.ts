@@ -1,9 +1,11 @@
 import assert from 'node:assert/strict';
 import { before, describe, test } from 'node:test';
-import { FUNCTIONS, POWERS } from '../../functions/manifest.ts';
+import { functionNamed, FUNCTIONS, POWERS, powersOf } from '../../functions/manifest.ts';
+import { checkedSettings } from '../../scripts/local/checked.ts';
 import { ScriptedBrowser } from '../../scripts/local/scripted-browser.ts';
 import { browsing } from '../console/browsing.ts';
 import { CUSTOMER } from '../directory/company.ts';
+import { granting } from '../grants/granting.ts';
 import { usingMcp } from '../support/mcp.ts';
 import { signingIn } from '../support/mcp-sign-in.ts';
 import { needs } from '../support/needs.ts';
@@ -171,5 +173,53 @@ describe('every function as its own process and identity, with its powers enforc
   test('no two share a process or an identity', () => {
     assert.equal(new Set(FUNCTIONS.map(({ name }) => broker.host.processes(name)[0].pid)).size, FUNCTIONS.length);
     assert.equal(new Set(FUNCTIONS.map(broker.identityOf)).size, FUNCTIONS.length);
+  });
+});
+
+describe('the checked set-up, with its powers enforced', needs('emulator'), () => {
+  const broker = useBroker({ settings: checkedSettings() });
+
+  for (const [name, value] of [
+    ['call', 1300],
+    ['mcp', 1400],
+  ]) {
+    test(`${name} edits a granted file with its powers, and fails without any one of them`, async () => {
+      const spec = functionNamed(name);
+      const input = { file: 'budget', range: 'B2', values: [[value]], reason: 'A test' };
+      // Someone new each time, because a function keeps a person's Google tokens.
+      async function job() {
+        const session = await broker.signIn();
+        await granting(broker).grant(session, 'budget', 'edit');
+        return name === 'mcp'
+          ? () =>
+              usingMcp(broker)
+                .rpc(session, 'tools/call', { name: 'write_cells', arguments: input })
+                .then(({ json }) => json.result && !json.result.isError)
+          : () =>
+              broker
+                .call('POST', '/api/tool', { session, body: { name: 'write_cells', arguments: input } })
+                .then(({ status }) => status === 200);
+      }
+      assert.ok(await (await job())());
+      const { permissions } = broker.google.world;
+      const [identity, powers] = [broker.identityOf(spec), powersOf(spec, broker.settings)];
+      const all = permissions.get(identity);
+      assert.deepEqual(powers, ['store', 'sign']);
+      for (const power of powers) {
+        const attempt = await job();
+        permissions.set(
+          identity,
+          new Set([...all].filter((held) => !POWERS[power].permissions.includes(held.split(' ')[0]))),
+        );
+        assert.ok(!(await attempt().finally(() => permissions.set(identity, all))), `it does not need ${power}`);
+      }
+    });
+  }
+
+  test('an MCP client connects, though nothing may make an account or get its token', async () => {
+    assert.ok((await signingIn(broker).connect()).access_token);
+    const held = [...broker.google.world.permissions.values()].flatMap((some) => [...some]);
+    assert.doesNotMatch(held.join(), /serviceAccounts\.(?:create|getAccessToken)/);
+    assert.equal(broker.google.world.accounts.size, 0);
   });
 });

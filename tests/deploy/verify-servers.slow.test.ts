@@ -72,7 +72,6 @@ describe("verify's comparison of Google's lists of tools", () => {
         'MINIMAL',
         'FULL_CONTENT',
         'METADATA_ONLY',
-        'PLAIN_TEXT',
         'BRIEF',
       ];
       drive.copy_file.required.push('title');
@@ -90,7 +89,7 @@ describe("verify's comparison of Google's lists of tools", () => {
     assert.deepEqual(
       failures.map((line) => /^Google's (.*)\. Calls of it can fail/.exec(line)[1]),
       [
-        'gmail.get_thread no longer takes RAW for messageFormat',
+        'gmail.get_thread no longer takes PLAIN_TEXT for messageFormat',
         'gmail.list_labels is no longer listed',
         'drive.copy_file now requires title',
         'drive.get_file_metadata no longer takes excludeContentSnippets',
@@ -130,12 +129,11 @@ describe('verify, on the checked set-up', () => {
     const args = ['scripts/run.mjs', 'scripts/verify/main.ts', broker.url, '--sign-in', '--file', 'notes'];
     const child = spawn(process.execPath, args, { cwd: ROOT, env: { GOOGLE_API_URL: broker.google.url } });
     const [run, browser] = [watch(child), new ScriptedBrowser({ email })];
-    const [link] = await run.shows(/http\S+\/api\/token\/auth\?\S+(?=\n)/);
-    child.stdin.write(`${/<code[^>]*>([\w-]{20,})</.exec((await browser.open(link)).text)[1]}\n`);
-    const [held] = await run.shows(/http\S+\/approvals\/\w+(?=\n)/);
+    const link = await run.shows(/http\S+\/api\/token\/auth\?\S+(?=\n)/);
+    child.stdin.write(`${/id="auth-code"[^>]*>([\w-]{20,})</.exec((await browser.open(link)).text)[1]}\n`);
+    const held = await run.shows(/http\S+\/approvals\/\w+(?=\n)/);
     await browser.submit(await browser.open(held), { answer: 'allow' });
     const { code, stdout } = await run.done;
-    if (process.env.SHOW) console.log(stdout);
     assert.equal(code, 0, stdout);
     assert.deepEqual(reached(broker), { agent: [], employee: PRODUCTS });
     assert.deepEqual(

@@ -21,6 +21,13 @@ export const accountCall = (email: string): Call => ({ api: 'iam', path: `v1/pro
 
 export const isMadeByDeploy = ({ description }: Account): boolean => description === DESCRIPTION;
 
+/** Neither the deploy's, nor the signer, nor one that Google or Firebase adds to a project. */
+export function mayBeAgentAccount(account: Account, { project, signer }: Job): boolean {
+  const { email } = account;
+  const isGoogles = !email.endsWith(accountEmail('', project)) || email.startsWith('firebase-adminsdk-');
+  return !isMadeByDeploy(account) && !isGoogles && email !== signer?.toLowerCase();
+}
+
 /** Whether the signer is the deploy's to make, and not an account that the administrator named. */
 const makesSigner = ({ signer, project }: Job): boolean => signer === accountEmail(SIGNER_ID, project);
 

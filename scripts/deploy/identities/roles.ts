@@ -1,6 +1,8 @@
 // One custom role for each power of the manifest, in each project where it is bound.
 import * as v from 'valibot';
 import { type Power, POWERS, powersOf } from '../../../functions/manifest.ts';
+import { usesAgentAccounts } from '../../../shared/settings/settings.ts';
+import { mayBeAgentAccount } from './accounts.ts';
 import type { Job } from '../job.ts';
 import { roleName } from '../names.ts';
 import type { Survey } from '../project/survey.ts';
@@ -15,7 +17,11 @@ const Role = v.object({
 export function projectsOf(power: Power, job: Job, found: Survey): readonly string[] {
   const { on } = POWERS[power];
   if (on === 'project') return [job.project];
-  if (on === 'agent-projects') return job.settings.AGENT_PROJECTS;
+  if (on === 'agent-projects') {
+    // In the main project such a power also reaches the functions' own accounts, so it is given only if it has a use.
+    const hasUse = usesAgentAccounts(job.settings) || found.accounts.some((account) => mayBeAgentAccount(account, job));
+    return job.settings.AGENT_PROJECTS.filter((project) => hasUse || project !== job.project);
+  }
   if (!job.signer) return [];
   return [found.signer?.projectId ?? /@([^.]+)\.iam\./.exec(job.signer)?.[1] ?? job.project];
 }

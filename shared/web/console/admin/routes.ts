@@ -14,6 +14,7 @@ import { isUserChangeName } from './user-changes.ts';
 import { confirmPage, performChange } from './confirm.ts';
 import { policyPage } from './policy.ts';
 import { quotaPage } from './quota.ts';
+import { restMethodsPage } from './rest-methods.ts';
 import { userPage } from './user.ts';
 import { BLOCK_PATH, blockPage, usersPage } from './users.ts';
 
@@ -27,6 +28,7 @@ const PAGES: ReadonlyMap<string, (viewer: Viewer) => Reply | Promise<Reply>> = n
     [`${ALL_ACTIVITY}.csv`]: (viewer: Viewer) => activityExport(viewer, '*'),
     '/admin/policy': policyPage,
     '/admin/quota': quotaPage,
+    '/admin/rest-methods': restMethodsPage,
   }),
 );
 
