@@ -5,6 +5,8 @@ import { lastSegment, redirect } from '../shared/http/messages.ts';
 import { approvalPage } from '../shared/web/pages/approval.ts';
 import { endpoint } from '../shared/http/endpoint.ts';
 import { identifyVisitor } from '../shared/web/browser/visitor.ts';
+import { zoneForm } from '../shared/web/console/frame.ts';
+import { viewerOf } from '../shared/web/console/viewer.ts';
 import { Refusal } from '../shared/protocol/errors.ts';
 
 export default endpoint(() => async (request, broker) => {
@@ -21,5 +23,13 @@ export default endpoint(() => async (request, broker) => {
   const { browser, user } = visitor;
   if (!user) return redirect(`/api/token/auth?next=${request.path}`);
   const approval = await viewApproval(broker, user, id);
-  return approvalPage(approval, await formToken(broker, browser, user, 'approval', approval.nonce));
+  const token = await formToken(broker, browser, user, 'approval', approval.nonce);
+  const showsTimes = approval.preview?.change?.parts.some(({ kind }) => kind === 'event');
+  const viewer = showsTimes ? await viewerOf(broker, request, browser, user) : undefined;
+  return approvalPage(
+    approval,
+    token,
+    { zone: viewer?.time.zone ?? 'UTC', now: broker.now() },
+    viewer && zoneForm(viewer),
+  );
 });

@@ -19,6 +19,7 @@ export const Preview = v.object({
   omitted: v.optional(texts, []),
   /** The request has invisible characters, perhaps only in what did not fit. */
   invisible: v.optional(v.boolean()),
+  destructive: v.optional(v.union([v.boolean(), v.literal('maybe')])),
 });
 
 export const ApprovalFields = v.object({
@@ -49,6 +50,10 @@ export const ApprovalFields = v.object({
   passed_on: v.nullish(v.string()),
   /** What "for 15 minutes" opens. Null where that is not offered. */
   window_id: v.nullish(v.string()),
+  /** Where it is while the preview is sealed. */
+  sealed_window_id: v.nullish(v.string()),
+  /** A hash of what the call's indexes pointed at, when its page was made. */
+  change_terms: v.nullish(v.string()),
   /** For each part of the request, a short hash and its name, to tell how it differs from another. */
   parts: v.optional(texts, []),
 });
@@ -60,17 +65,34 @@ export type Approval = Stored<ApprovalFields>;
 /** By the hash of a session and its whole request. */
 export const approvals = collection('approvals', ApprovalFields);
 
+const WindowFields = v.object({
+  expires_at: v.date(),
+  scopes: v.optional(texts),
+  passed_on: v.nullish(v.string()),
+  // For its owner's overview. Release 0.2 wrote none of these.
+  email: v.optional(v.string()),
+  session_hash: v.optional(v.string()),
+  command_type: v.optional(v.string()),
+  device: v.optional(v.string()),
+  file_name: v.optional(v.string()),
+});
+
+export type ApprovalWindow = Stored<v.InferOutput<typeof WindowFields>>;
+
 /** "Approve for 15 minutes", by the hash of a session and what is covered. */
-export const approvalWindows = collection(
-  'approval_windows',
-  v.object({ expires_at: v.date(), scopes: v.optional(texts), passed_on: v.nullish(v.string()) }),
-);
+export const approvalWindows = collection('approval_windows', WindowFields);
 
 /** The last request of a type that a user refused, by the hash of both. */
 export const lastRefusals = collection(
   'last_refusals',
   v.object({ refused_at: v.date(), parts: texts, expires_at: v.date() }),
 );
+
+export const openWindowsOf = (email: string, now: Date): Filter => ({
+  collection: approvalWindows.name,
+  equal: { email },
+  time: { field: 'expires_at', from: now },
+});
 
 export function pendingApprovalsOf(whose: { email: string } | { session_hash: string }, now: Date): Filter {
   const equal = { ...whose, status: 'pending' };

@@ -7,6 +7,7 @@ import { COUNTERS } from './counters.ts';
 import { dailyRequests } from './daily-requests.ts';
 import { fileRequests, tickets } from './file-grants.ts';
 import { googleQuestions, heldTools, lastWrites } from './held-calls.ts';
+import { agentDrafts, askedChanges, sealedPreviews } from './previews.ts';
 import { lentSessions, sessions } from './sessions.ts';
 import { codes, states } from './sign-ins.ts';
 import type { Filter } from './store.ts';
@@ -16,6 +17,9 @@ export const EXPIRING: readonly string[] = [
   states.name,
   codes.name,
   approvals.name,
+  sealedPreviews.name,
+  askedChanges.name,
+  agentDrafts.name,
   approvalWindows.name,
   lastRefusals.name,
   googleQuestions.name,

@@ -37,7 +37,7 @@ describe("a call's approval", () => {
     });
     assert.match(
       page.words,
-      /Share a file\?.*eve@example.org.*Meeting notes.*emailMessageLook.*accessCan edit.*claims.*Share with Bob/s,
+      /Share “Meeting notes” with eve@example.org\?.*outside.*eve@example.org can edit.*this messageLook.*claims.*Share with Bob/s,
     );
     assert.match(page.text, /href="https:\/\/drive.google.com\/open\?id=notes"/);
     assert.match(

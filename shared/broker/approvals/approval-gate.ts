@@ -3,11 +3,14 @@ import { Refusal } from '../../protocol/errors.ts';
 import { randomSecret } from '../../protocol/values/secrets.ts';
 import { after, MINUTE } from '../../protocol/values/time.ts';
 import { type Approval, type ApprovalFields, approvals, approvalWindows } from '../../store/approvals.ts';
+import { askedChanges } from '../../store/previews.ts';
 import type { Write } from '../../store/store.ts';
 import { fitFields, fitText } from '../audit/fit.ts';
 import type { RequestBroker } from '../broker.ts';
 import type { Caller } from '../callers/authenticate.ts';
 import { digestOf, partDigests, type Question, windowId } from './question.ts';
+import { deletePreview, type FullPreview, isSealed, sealPreview, termsOf } from './sealed-preview.ts';
+import { covers } from './windows.ts';
 
 /** How long a request waits for its answer, and how long an approval lasts. */
 export const APPROVAL_LIFETIME = 15 * MINUTE;
@@ -89,37 +92,70 @@ async function clearanceUnder(
 
   // An answer holds only for what its page showed.
   const terms = question.findings === undefined ? '' : digestOf(question.findings);
-  const hasSameScopes = ({ scopes = question.scopes }: { scopes?: readonly string[] }): boolean =>
-    scopes.join() === question.scopes.join();
-  const shown =
-    live && live.terms === terms && hasSameScopes(live) && (live.passed_on ?? null) === passed_on ? live : undefined;
+  const showedThis = (one: Approval): boolean =>
+    termsOf(one) === terms && one.scopes.join() === question.scopes.join() && (one.passed_on ?? null) === passed_on;
+  const isApproved = (one: Approval): boolean => one.status === 'approved' && showedThis(one) && !wasAnsweredBlind(one);
+  // Once the call has run on other grounds, its own request waits no longer.
+  const settled =
+    live?.status === 'pending'
+      ? [approvals.change(live, { status: 'used', preview: null }), ...deletePreview(live)]
+      : [];
+
   // The condition on this write is what makes one approval serve once.
-  if (shown?.status === 'approved' && !wasAnsweredBlind(shown)) {
+  function spending(given: Approval): Clearance {
     const undo = async (): Promise<void> => {
       // The request may have been made again since, and refused.
-      const spent = await approvals.get(broker.store, id);
-      if (spent?.nonce === shown.nonce) await broker.store.commit([approvals.change(spent, { status: 'approved' })]);
+      const spent = await approvals.get(broker.store, given.id);
+      if (spent?.nonce === given.nonce) await broker.store.commit([approvals.change(spent, { status: 'approved' })]);
     };
-    return { writes: [approvals.change(shown, { status: 'used' }), ...freeze], undo, thaw };
+    return { writes: [approvals.change(given, { status: 'used' }), ...settled, ...freeze], undo, thaw };
   }
-  const isCovered =
-    window && window.expires_at > now && hasSameScopes(window) && (!passed_on || window.passed_on === passed_on);
-  if (isCovered) return { writes: freeze, thaw };
+  if (live && isApproved(live) && (!live.change_terms || live.change_terms === (await question.change?.terms())))
+    return spending(live);
+  if (covers(window, now, question.scopes, passed_on)) return { writes: [...settled, ...freeze], thaw };
 
   const refusal = approvalRequired(broker, caller, id, question.type, question.because);
-  if (shown?.status === 'pending') return { refusal, writes: [], alreadyAudited: true };
-  const fields = { ...(await waiting(broker, caller, question)), terms, window_id, passed_on };
-  return { refusal, writes: [approval ? approvals.change(approval, fields) : approvals.create(id, fields)] };
+  if (live?.status === 'pending' && showedThis(live)) return { refusal, writes: [], alreadyAudited: true };
+
+  const essence = await question.change?.essence();
+  const changeId = essence && digestOf([caller.hash, essence]);
+  const twin = changeId ? await approvalOfChange(broker, changeId) : undefined;
+  if (twin?.status === 'refused') return { refusal: refusedBy(caller), writes: [] };
+  if (twin && isApproved(twin)) return spending(twin);
+
+  const asked = {
+    ...(await waiting(broker, caller, question)),
+    terms,
+    window_id,
+    passed_on,
+    change_terms: (await question.change?.terms()) ?? null,
+  };
+  const [fields, ...sealing] =
+    question.kind === 'call' && broker.settings.CONTENT_KEY ? sealPreview(broker, id, asked, asked.preview) : [asked];
+  const noted = { approval_id: id, nonce: fields.nonce, expires_at: fields.session_expires_at };
+  const noting: Write[] = changeId ? [{ op: 'merge', ref: askedChanges.ref(changeId), fields: noted }] : [];
+  return {
+    refusal,
+    writes: [approval ? approvals.change(approval, fields) : approvals.create(id, fields), ...sealing, ...noting],
+  };
 }
 
-/** Answering removes the preview. Release 0.1, after a roll-back, neither shows it nor removes it. */
-const wasAnsweredBlind = ({ kind, preview }: ApprovalFields): boolean => kind === 'call' && !!preview;
+/** A colleague's typing gives the same edit other indexes, and so makes it another call. */
+async function approvalOfChange({ store, now }: RequestBroker, changeId: string): Promise<Approval | undefined> {
+  const asked = await askedChanges.get(store, changeId);
+  const approval = asked && (await approvals.get(store, asked.approval_id));
+  return approval && approval.nonce === asked?.nonce && approval.expires_at > now() ? approval : undefined;
+}
+
+/** Answering removes the preview. Release 0.1, after a roll-back, neither shows it nor removes it, and 0.2 no sealed one. */
+const wasAnsweredBlind = (approval: ApprovalFields): boolean =>
+  isSealed(approval) || (approval.kind === 'call' && !!approval.preview);
 
 export async function waiting(
   broker: RequestBroker,
   { email, hash, session, lent }: Caller,
   question: Question,
-): Promise<Omit<ApprovalFields, 'terms'>> {
+): Promise<Omit<ApprovalFields, 'terms'> & { preview: FullPreview }> {
   const host = fitText(session.device_hostname, 120) || 'an unnamed device';
   const now = broker.now();
   return {

@@ -3,6 +3,7 @@ import { Refusal } from '../../protocol/errors.ts';
 import { sha256Hex } from '../../protocol/values/secrets.ts';
 import { after, DAY } from '../../protocol/values/time.ts';
 import { type Approval, approvals, approvalWindows, lastRefusals, pendingApprovalsOf } from '../../store/approvals.ts';
+import { sealedPreviews } from '../../store/previews.ts';
 import { isActive, lentSessions, sessions } from '../../store/sessions.ts';
 import { fileRequests } from '../../store/file-grants.ts';
 import { googleQuestions, type StoredQuestion } from '../../store/held-calls.ts';
@@ -16,7 +17,9 @@ import { APPROVAL_LIFETIME } from './approval-gate.ts';
 import { answerToRequest, type FileRequest, openRequest } from './file-request.ts';
 import { answerToGoogle } from './google-answers.ts';
 import { type Asked, openQuestion } from './google-question.ts';
-import { differingParts, windowId } from './question.ts';
+import { differingParts } from './question.ts';
+import { deletePreview, type FullPreview, isSealed, openPreview, termsOf } from './sealed-preview.ts';
+import { windowOf } from './windows.ts';
 
 const ANSWERS = ['once', 'window', 'refuse'] as const;
 
@@ -48,6 +51,7 @@ export async function pendingApprovals(
 }
 
 export interface ApprovalView extends Approval {
+  readonly preview?: FullPreview | null;
   /** Set if it is a request for files. */
   readonly files?: { readonly stored: StoredQuestion; readonly request: FileRequest };
   /** Set if it is Google that asks. */
@@ -61,8 +65,8 @@ const lastRefusalRef = ({ email, command_type: type }: Approval): Ref =>
 
 /** One link has every question about a call. It shows the one that waits, or else how the last was answered. */
 async function questionAt(broker: RequestBroker, id: string): Promise<ApprovalView | undefined> {
-  const [ownDoc, googleDoc, filesDoc] = await broker.store.read(
-    [approvals, googleQuestions, fileRequests].map((kind) => kind.ref(id)),
+  const [ownDoc, googleDoc, filesDoc, previewDoc] = await broker.store.read(
+    [approvals, googleQuestions, fileRequests, sealedPreviews].map((kind) => kind.ref(id)),
   );
   const [own, google, files] = [
     approvals.parse(ownDoc),
@@ -79,6 +83,10 @@ async function questionAt(broker: RequestBroker, id: string): Promise<ApprovalVi
   if (files && pending === files) {
     const request = openRequest(broker, files);
     return request && { ...files, files: { stored: files, request } };
+  }
+  if (pending && isSealed(pending)) {
+    const preview = openPreview(broker, pending, previewDoc);
+    return preview && { ...pending, preview };
   }
   return pending ?? latest.find(({ status }) => status === 'refused') ?? latest[0];
 }
@@ -110,11 +118,6 @@ export async function viewApproval(broker: RequestBroker, user: User, id: string
   };
 }
 
-/** What "for 15 minutes" would open. Release 0.1 did not store it, and always offered it. */
-export function windowOf({ window_id, session_hash, command_type }: Approval): string | null {
-  return window_id === undefined ? windowId(session_hash, command_type) : window_id;
-}
-
 /** `nonce` is that of the request which the user was shown. */
 export function answerApproval(
   broker: RequestBroker,
@@ -140,7 +143,7 @@ export function answerApproval(
       });
     if (approval.google) {
       const { isRefusal, write } = answerToGoogle(broker, approval.google.stored, approval.google.asked, given);
-      return broker.store.commit([event(isRefusal), write]);
+      return broker.store.commit([event(isRefusal), write, ...(isRefusal ? closing(approval.sealed_window_id) : [])]);
     }
     if (approval.files) {
       const writes = await answerToRequest(broker, user, approval.files.stored, approval.files.request, given, ticked);
@@ -148,24 +151,46 @@ export function answerApproval(
     }
     const answer = ANSWERS.find((known) => known === given);
     if (!answer) throw new Refusal('invalid_request', `answer must be one of ${ANSWERS.join(', ')}.`);
-    await broker.store.commit([event(answer === 'refuse'), ...writesFor(approval, answer, broker.now())]);
+    await broker.store.commit([
+      event(answer === 'refuse'),
+      ...writesFor(approval, answer, broker.now()),
+      ...deletePreview(approval),
+    ]);
   });
 }
 
-function writesFor(approval: Approval, answer: Answer, now: Date): Write[] {
+/** A refusal also ends the 15 minutes that would cover the request. */
+const closing = (window: string | null | undefined): Write[] =>
+  window ? [{ op: 'delete', ref: approvalWindows.ref(window) }] : [];
+
+function writesFor(approval: ApprovalView, answer: Answer, now: Date): Write[] {
+  const window = windowOf(approval);
   if (answer === 'refuse') {
     const remembered = { refused_at: now, parts: approval.parts, expires_at: after(now, DAY) };
     return [
       // A refusal lasts as long as the session could repeat the request.
       approvals.change(approval, { status: 'refused', preview: null, expires_at: approval.session_expires_at }),
       { op: 'merge', ref: lastRefusalRef(approval), fields: remembered },
+      ...closing(window),
     ];
   }
   const expires_at = after(now, APPROVAL_LIFETIME);
-  const approved = approvals.change(approval, { status: 'approved', preview: null, expires_at });
+  const approved = approvals.change(approval, {
+    status: 'approved',
+    preview: null,
+    terms: termsOf(approval),
+    expires_at,
+  });
   if (answer === 'once') return [approved];
-  const window = windowOf(approval);
   if (!window) throw new Refusal('invalid_request', 'This request can only be approved once. Nothing has changed.');
-  const { scopes, passed_on = null } = approval;
-  return [approved, { op: 'merge', ref: approvalWindows.ref(window), fields: { expires_at, scopes, passed_on } }];
+  const { scopes, passed_on = null, email, session_hash, command_type, device, preview } = approval;
+  const file_name = preview?.change?.file?.name ?? '';
+  return [
+    approved,
+    {
+      op: 'merge',
+      ref: approvalWindows.ref(window),
+      fields: { expires_at, scopes, passed_on, email, session_hash, command_type, device, file_name },
+    },
+  ];
 }

@@ -1,9 +1,9 @@
 // A question that Google asks about a call, as it is kept while the person answers.
 import * as v from 'valibot';
-import { Preview } from '../../store/approvals.ts';
 import { googleQuestions, type StoredQuestion } from '../../store/held-calls.ts';
 import type { RequestBroker } from '../broker.ts';
 import { seal, unseal } from '../seal.ts';
+import { FullPreview } from './sealed-preview.ts';
 
 const GoogleQuestion = v.object({
   /** The names under which Google wants the answer. */
@@ -29,7 +29,7 @@ const Asked = v.object({
   isForFiles: v.optional(v.boolean()),
   round: v.number(),
   /** The call, for the page. It goes when the question is answered. */
-  preview: v.optional(Preview),
+  preview: v.optional(FullPreview),
   /** The person's. It is sealed too, so that only a function with the key can give an answer. */
   choice: v.optional(v.string()),
   /** The results of look-ups that the person allowed, by `about`, so that Google need not ask about them again. */

@@ -6,6 +6,7 @@ import type { Fields, Write } from '../../store/store.ts';
 import { hasInvisible } from '../../text/invisible.ts';
 import { fitText, sizeOf } from '../audit/fit.ts';
 import { Pace } from '../pace.ts';
+import type { FullPreview } from './sealed-preview.ts';
 
 export interface PassedOn {
   /** Changes whenever that content does. */
@@ -36,7 +37,14 @@ export interface Question {
   /** The request's parts, by name. */
   readonly parts: Readonly<Record<string, unknown>>;
   /** Called only when a page is needed. It rejects if the request cannot be shown truly. */
-  preview(): Promise<Preview>;
+  preview(): Promise<FullPreview>;
+  /** For a write whose page shows its change. */
+  readonly change?: {
+    /** An answer holds only while this is the same. */
+    terms(): Promise<string>;
+    /** Where there is one, an answer also holds for any other call that has it. */
+    essence(): Promise<string | undefined>;
+  };
 }
 
 const sorted = (value: object): Record<string, unknown> =>

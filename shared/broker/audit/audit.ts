@@ -83,6 +83,7 @@ export const EVENT_TYPES = [
   'browser.sign_out',
   'approval.approve',
   'approval.refuse',
+  'approval.end',
   'file.request',
   'file.grant',
   'file.revoke',

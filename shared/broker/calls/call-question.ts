@@ -1,13 +1,16 @@
 // What the user is asked about a call. All of it but the reason comes from the call itself, or from Google.
 import { Refusal } from '../../protocol/errors.ts';
 import { FILE_PARAMETERS } from '../../protocol/methods/methods.ts';
-import { describeWay, type WayOutside } from '../../protocol/methods/phrases.ts';
+import { describeWay, DOUBTS, type WayOutside } from '../../protocol/methods/phrases.ts';
 import type { Preview } from '../../store/approvals.ts';
 import type { OwnQuestion } from '../access/access-request.ts';
 import { detailsOf, digestOf, holdsInvisible } from '../approvals/question.ts';
+import type { FullPreview } from '../approvals/sealed-preview.ts';
 import { fitList, fitText, sizeOf } from '../audit/fit.ts';
+import type { Destructive } from '../changes/destructive.ts';
+import { linesOf } from '../changes/outline.ts';
+import type { CallChange } from './call-change.ts';
 import type { LookUp } from './look-up.ts';
-import { isObject } from './request/body.ts';
 import type { EventFacts, FileFacts } from './looked-up.ts';
 import { type Call, identityOf, isTool } from './request/call-request.ts';
 import type { Finding, Survey } from './survey.ts';
@@ -22,6 +25,12 @@ export interface Examined {
   readonly files?: readonly (FileFacts | undefined)[];
   readonly event?: EventFacts;
   readonly invitesAnew?: boolean;
+  /** Absent where nothing depends on it, and the call alone does not tell. */
+  readonly destructive?: Destructive;
+  /** The setting or a rule tells destructive calls from others. */
+  readonly heedsDestruction?: boolean;
+  /** Of a write that has been let this far. */
+  readonly change?: CallChange;
 }
 
 /** The next one may fetch from anywhere, so each is approved by itself. */
@@ -43,6 +52,10 @@ const FOR_RECIPIENTS = 600;
 const FOR_DETAILS = 800;
 const FOR_EXCERPT = 1100;
 
+// These are sealed, and kept apart.
+const FOR_AUDIENCE = 2000;
+const FOR_OUTLINE = 8000;
+
 export async function callQuestion(
   examined: Examined,
   commands: readonly string[],
@@ -60,6 +73,7 @@ export async function callQuestion(
   // Whoever is shared with is a member the next time, and still the same outsider.
   const outsiders = [...survey.outsiders, ...[...survey.addressees].filter((party) => !isInside(party))].sort();
   const places = findings.filter(({ kind }) => !BY_PERSON.includes(kind));
+  const isDestructive = examined.heedsDestruction && examined.destructive;
   const covered = [
     method.id,
     commands,
@@ -72,6 +86,7 @@ export async function callQuestion(
     params.transferOwnership,
     params.calendarId,
     params.eventId ?? body?.recurringEventId,
+    ...(isDestructive ? ['destructive'] : []),
   ];
   const ways = [...new Set(findings.map(({ kind }) => kind))];
   const why = ways.map((kind) => describeWay(kind).replace(/^It/, 'it')).join('; ');
@@ -79,6 +94,11 @@ export async function callQuestion(
     ways.includes('unknown_members') && files.length > 0 && account
       ? ` (Google lists a file's members only to someone who may share it, so make ${account} an editor and let editors share)`
       : '';
+  const causes = [
+    why &&
+      `it ${ways.every((kind) => DOUBTS.includes(kind)) ? 'cannot be checked' : 'reaches outside the organization'}: ${why}${hint}`,
+    isDestructive && `it ${isDestructive === 'maybe' ? 'may be' : 'is'} destructive`,
+  ].filter(Boolean);
   return {
     kind: 'call',
     type: method.id,
@@ -90,9 +110,37 @@ export async function callQuestion(
         ? undefined
         : `call ${digestOf(covered)}`,
     findings: [findings, outsiders],
-    because: why && `, because it reaches outside the organization: ${why}${hint}`,
+    because: causes.length > 0 ? `, because ${causes.join(', and ')}` : '',
     parts: { ...params, recipients, content, upload },
-    preview: async () => ({ ...(await previewOf(examined, findings, recipients)), invisible }),
+    async preview() {
+      const short = {
+        ...(await previewOf(examined, findings, recipients)),
+        invisible,
+        destructive: examined.destructive || undefined,
+      };
+      return examined.change ? { ...short, ...(await inFull(examined, examined.change, account)), outsiders } : short;
+    },
+  };
+}
+
+async function inFull(
+  { call, survey, lookUp, email }: Examined,
+  change: CallChange,
+  account: string | undefined,
+): Promise<Partial<FullPreview>> {
+  const lists = await Promise.all(survey.targets.map(async (id) => lookUp.answers.members.get(id)));
+  const members = lists.flatMap((list) => (Array.isArray(list) ? list : []));
+  const others = [...new Set(members.map(({ party }) => party))].filter(
+    (party) => party !== email && party !== account,
+  );
+  const listed = fitList(others, FOR_AUDIENCE).map((party) =>
+    party === 'anyone' ? 'anyone with the link' : /[@ ]/.test(party) ? party : `everyone at ${party}`,
+  );
+  const audience = others.length > listed.length ? [...listed, `${others.length - listed.length} more`] : listed;
+  return {
+    change: await change.shown(),
+    audience: lists.length > 0 && lists.every(Array.isArray) ? audience : undefined,
+    outline: fitText(startOf(call, survey, FOR_OUTLINE), FOR_OUTLINE),
   };
 }
 
@@ -135,7 +183,7 @@ async function previewOf(
     FOR_DETAILS,
   );
   const unlisted = people.length - recipients.length;
-  const start = startOf(call, survey);
+  const start = startOf(call, survey, FOR_EXCERPT);
   const excerpt = fitText(start, FOR_EXCERPT);
   const omitted = [
     ...shown.omitted,
@@ -147,33 +195,16 @@ async function previewOf(
 
 const IN_TEXT = 'message to cc bcc subject body htmlBody attachments textContent base64Content content'.split(' ');
 
-/** All that would be written, or else more of it than an excerpt can hold. */
-function startOf({ body, method, params }: Call, { text }: Survey): string {
+/** All that would be written, or else more of it than `most` characters. */
+function startOf({ body, method, params }: Call, { text }: Survey, most: number): string {
   const lines: string[] = [];
   let length = 0;
   // The page has these already: a tool's ids among the details, and what `text` has decoded.
   const shown = [...(isTool(method) ? Object.keys(params) : []), ...(text ? IN_TEXT : [])];
   const rest = Object.fromEntries(Object.entries(body ?? {}).filter(([name]) => !shown.includes(name)));
-  for (const line of linesOf(rest, '')) {
-    lines.push(line);
-    if ((length += line.length + 1) > FOR_EXCERPT) break;
+  for (const line of linesOf(rest)) {
+    lines.push(line.slice(0, most + 1));
+    if ((length += line.length + 1) > most) break;
   }
   return [...lines, ...(text ? [text] : [])].join('\n');
-}
-
-const isPlain = (item: unknown): boolean => typeof item !== 'object' || item === null;
-
-/** On one line, so that a value cannot pass for the next field. */
-const inLine = (value: unknown): string => String(value).slice(0, FOR_EXCERPT).replace(/\r?\n/g, ' ⏎ ');
-
-/** A body as an outline. A row of cells stays on one line. */
-function* linesOf(value: unknown, indent: string): Generator<string> {
-  if (Array.isArray(value) && value.every(isPlain)) yield indent + value.slice(0, FOR_EXCERPT).map(inLine).join(' | ');
-  else if (Array.isArray(value)) for (const item of value) yield* linesOf(item, indent);
-  else if (isObject(value)) {
-    for (const [name, inner] of Object.entries(value)) {
-      yield `${indent}${inLine(name)}:${isPlain(inner) ? ` ${inLine(inner)}` : ''}`;
-      yield* linesOf(inner, `${indent}  `);
-    }
-  }
 }

@@ -10,12 +10,14 @@ import type { Authorized, Companion } from '../access/authorize.ts';
 import type { Asked } from '../approvals/google-question.ts';
 import type { PassedOn } from '../approvals/question.ts';
 import type { RequestBroker } from '../broker.ts';
+import { heedsDestruction } from '../policy/judge.ts';
 import type { Examination } from './examine.ts';
 import type { GoogleAccess, TokenKey } from './google-access.ts';
 import type { Climb } from './granted/coverage.ts';
 import { grantMade } from './granted/made.ts';
 import { searchGranted } from './granted/search.ts';
 import { changedBy, markChanged, passedOn, untilThawed } from './passed-on.ts';
+import { noteAgentsDraft, noteRead } from './present.ts';
 import { peek } from './read-reply.ts';
 import { relay } from './relay.ts';
 import type { ToolSending } from './relay-tool.ts';
@@ -60,6 +62,10 @@ export class Dispatch implements Companion {
     return survey.files.filter((id) => !lookUp.answers.members.has(id));
   }
 
+  async #changeTerms(): Promise<string> {
+    return (await this.examination.examined.change?.terms()) ?? '';
+  }
+
   async writesIfServed(isFrozen: boolean): Promise<Write[] | Refusal> {
     const {
       broker,
@@ -75,13 +81,16 @@ export class Dispatch implements Companion {
     const content = own.length > 0 ? await passedOn(broker, examined).catch(ifRefusal) : undefined;
     if (content instanceof Refusal) return content;
     this.#about = `the call ${content?.digest ?? ''}`;
+    // Likewise, it is for what the call's indexes pointed at.
+    const terms = asks.isAnswered ? await this.#changeTerms().catch(ifRefusal) : '';
+    if (terms instanceof Refusal) return terms;
     const over = share.refusal(own);
     if (over) return over;
     const ahead = this.beforeWrite
       ? this.#unknownFiles.flatMap(() => [toolSpec('drive.get_file_metadata'), toolSpec('drive.get_file_permissions')])
       : [];
     this.#coming = share.refusal([...own, ...ahead]) ? own : [...own, ...ahead];
-    const answer = asks.answerAbout(this.#about);
+    const answer = asks.answerAbout(this.#about + terms);
     this.#answer = answer?.asked;
     this.notes = answer ? { google_asked: true, google_answer: answer.asked.choice } : {};
     this.#frozen = answer && !isFrozen ? content : undefined;
@@ -109,12 +118,17 @@ export class Dispatch implements Companion {
     const [served, json] =
       reply instanceof Refusal || !makesSomething(examined.call) ? [reply] : await withItsJson(reply);
     const made = madeIn(json);
+    const isNewDraft = ['gmail.users.drafts.create', 'gmail.create_draft'].includes(examined.call.method.id);
     // Google may have acted by now, so nothing that is left may hold up its answer for long, or replace it.
     const rest = Promise.allSettled([
       (authorized.thaw ?? this.#frozen?.thaw)?.(),
       standing?.share.settle(),
       served instanceof Refusal ? undefined : standing?.asks.finish(),
       made && standing?.user && grantMade(broker, standing.user, examined.call, json, requester.caller?.hash),
+      made &&
+        isNewDraft &&
+        heedsDestruction(broker.policy, broker.settings.DESTRUCTIVE_CALLS) &&
+        noteAgentsDraft(broker, examined.email, made),
       made && authorized.note({ ...this.notes, made }),
     ]);
     await withinTime(rest, 4 * SECOND, () => new Error('late')).catch(() => {});
@@ -147,10 +161,13 @@ export class Dispatch implements Companion {
     if (outcome.kind === 'question') {
       this.notes = { ...this.notes, google_asked: true };
       return questionOf(request, tokenKey.scopes)
-        .then((question) => standing.asks.hold(outcome, question))
+        .then(async (question) =>
+          standing.asks.hold({ ...outcome, about: outcome.about + (await this.#changeTerms()) }, question),
+        )
         .catch(ifRefusal);
     }
     if (method.id === 'calendar.get_event') lookUp.noteEvent(params, outcome.result);
+    if (this.beforeWrite) noteRead(lookUp, call, outcome.result);
     return { ...asServed(outcome), wasAsked: !!this.#answer };
   }
 }

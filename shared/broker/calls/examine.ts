@@ -4,9 +4,11 @@ import { Refusal } from '../../protocol/errors.ts';
 import { FILE_PARAMETERS } from '../../protocol/methods/methods.ts';
 import { toolSpec } from '../../protocol/methods/tool-spec.ts';
 import { type AccessRequest, questionOf, type Requester } from '../access/access-request.ts';
-import { commandRefusal, isDeniedAnyway, limitRefusal } from '../access/decide.ts';
+import { commandRefusal, decide, isDeniedAnyway, limitRefusal } from '../access/decide.ts';
 import type { RequestBroker } from '../broker.ts';
 import { choicesForCall, type ScopeChoices } from '../policy/choose-scopes.ts';
+import { heedsDestruction } from '../policy/judge.ts';
+import { CallChange } from './call-change.ts';
 import { callQuestion, type Examined } from './call-question.ts';
 import { commandsOf, dependsOnFileType, narrowest, sharesWithOwnAgent } from './commands.ts';
 import type { Climb } from './granted/coverage.ts';
@@ -100,13 +102,33 @@ export async function examine(
     }
     const survey = together([surveyed.survey, waysOut]);
     const examined = { ...surveyed, survey, event, invitesAnew, files: await lookUp.knownFiles(survey.files) };
-    return { ...as(examined, undefined, groups), climb };
+    if (call.method.access === 'read') return { ...as(examined, undefined, groups), climb };
+
+    const change = new CallChange(broker, lookUp, call, survey, requester.email);
+    const effectIf = (destructive: boolean): string =>
+      decide(broker, requester, as({ ...examined, destructive }, undefined, groups).request).effect;
+    const destruction = await destructionOf(broker, change, effectIf);
+    // Without the key there is no place to keep a change.
+    return as({ ...examined, ...destruction, change: settings.CONTENT_KEY ? change : undefined }, undefined, groups);
   } catch (error) {
     if (!(error instanceof Refusal)) throw error;
     // Google has been asked, so the call gets its row.
     await lookUp.settled();
     return as(surveyed, error);
   }
+}
+
+/** Google is asked only if the answer can decide the call, or which 15-minute approval covers it. */
+async function destructionOf(
+  { policy, settings }: RequestBroker,
+  change: CallChange,
+  effectIf: (destructive: boolean) => string,
+): Promise<Pick<Examined, 'destructive' | 'heedsDestruction'>> {
+  const heeds = heedsDestruction(policy, settings.DESTRUCTIVE_CALLS);
+  const known = await change.isDestructive(false);
+  if (known !== 'maybe') return { destructive: known, heedsDestruction: heeds };
+  const matters = heeds && (effectIf(true) === 'ask' || effectIf(true) !== effectIf(false));
+  return matters ? { destructive: await change.isDestructive(true), heedsDestruction: true } : {};
 }
 
 const NO_WAYS_OUT: WaysOut = {};
@@ -154,13 +176,20 @@ function accessRequest(
   { caller, email }: Requester,
   groups: readonly (readonly AnyCommand[])[],
 ): AccessRequest {
-  const { call, survey, isInside, files: known } = examined;
+  const { call, survey, isInside, destructive, files: known } = examined;
   const { id: method, access } = call.method;
   const [own = []] = groups;
   const files = [...survey.files];
   const outside = [...new Set(survey.findings.map(({ kind }) => kind))].sort();
   const onlyRefersToFiles = survey.targets.length === 0 && !FILE_PARAMETERS.some((name) => name in call.params);
-  const facts = { method, files, hidesFiles: survey.hidesFiles, onlyRefersToFiles, outside: outside.length > 0 };
+  const facts = {
+    method,
+    files,
+    hidesFiles: survey.hidesFiles,
+    onlyRefersToFiles,
+    outside: outside.length > 0,
+    destructive,
+  };
   const type = own.find((command) => caller?.restriction?.commands.includes(command)) ?? own[0] ?? method;
   // Outsiders come first, so that a row which must be cut keeps them.
   const people = [...survey.recipients, ...survey.addressees];
@@ -182,6 +211,7 @@ function accessRequest(
       recipients,
       outside,
       is_outside: facts.outside || undefined,
+      destructive: !!destructive || undefined,
       file_names: names?.some(Boolean) ? names : undefined,
     },
     question: async () => ({
@@ -192,6 +222,7 @@ function accessRequest(
         broker.settings.FILE_ACCESS === 'shared' ? caller?.session.service_account_email : undefined,
       )),
       passedOn: () => passedOn(broker, examined),
+      change: examined.change,
     }),
   };
 }

@@ -5,7 +5,7 @@ import { Conflict, type Doc, type Ref, type Write } from '../../store/store.ts';
 import { approvalRequired, refusedBy, waiting } from '../approvals/approval-gate.ts';
 import { filesRequired } from '../approvals/file-request.ts';
 import { type Asked, openQuestion, sealQuestion } from '../approvals/google-question.ts';
-import { digestOf, type Question } from '../approvals/question.ts';
+import { digestOf, type Question, windowId } from '../approvals/question.ts';
 import type { RequestBroker } from '../broker.ts';
 import type { Caller } from '../callers/authenticate.ts';
 import { retryOnConflict } from '../retry.ts';
@@ -50,6 +50,10 @@ export class GoogleAsks {
 
   get isRefused(): boolean {
     return this.#stored?.status === 'refused';
+  }
+
+  get isAnswered(): boolean {
+    return this.#stored?.status === 'approved';
   }
 
   get isWaiting(): boolean {
@@ -147,10 +151,12 @@ export class GoogleAsks {
       round,
       lookUp,
       isForFiles,
-      preview: preview ?? undefined,
+      preview,
       known: this.#known,
     });
-    const page = { ...fields, terms: '', window_id: null, sealed };
+    // Google's question opens no window, but refusing it ends the one that covers the call.
+    const sealed_window_id = call.window === undefined ? null : windowId(this.caller.hash, call.window);
+    const page = { ...fields, terms: '', window_id: null, sealed_window_id, sealed };
     return retryOnConflict(broker, async () => {
       const [doc] = await broker.store.read([this.ref]);
       this.load(doc);

@@ -57,6 +57,8 @@ export class HeldTool {
     let left = MAX_BYTES;
     const kept = steps.filter((step) => (left -= Buffer.byteLength(JSON.stringify(step))) >= 0);
     const fields = {
+      // So that offboarding can find it.
+      email: this.caller.email,
       sealed: isHeld ? seal(settings, ref, kept) : '',
       expires_at: after(this.broker.now(), isHeld ? KEPT_FOR : 0),
     };

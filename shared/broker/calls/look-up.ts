@@ -2,7 +2,7 @@
 // instance may share the file the next moment, and none reaches the agent.
 import * as v from 'valibot';
 import type { GoogleCall } from '../../google/workspace.ts';
-import { commandSpec } from '../../protocol/commands.ts';
+import { type AnyCommand, commandSpec } from '../../protocol/commands.ts';
 import { Refusal } from '../../protocol/errors.ts';
 import { methodSpec } from '../../protocol/methods/methods.ts';
 import type { GoogleToolId } from '../../protocol/methods/offered-tools.ts';
@@ -10,6 +10,7 @@ import type { MethodId } from '../../protocol/methods/offered.ts';
 import { toolSpec } from '../../protocol/methods/tool-spec.ts';
 import { scopeUrl } from '../../protocol/scopes.ts';
 import { SECOND } from '../../protocol/values/time.ts';
+import { isReachable } from '../../settings/upstream.ts';
 import type { Requester } from '../access/access-request.ts';
 import type { RequestBroker } from '../broker.ts';
 import { choicesForCall, chooseScopes, type ScopeChoices } from '../policy/choose-scopes.ts';
@@ -39,6 +40,9 @@ const BY_METADATA: ScopeChoices = { kind: 'bearer_sa', scopes: [['drive.metadata
 const FILE_READERS: readonly ScopeChoices[] = [BY_METADATA, { kind: 'bearer_dwd', scopes: [['drive.file']] }];
 
 const MAX_MEMBER_PAGES = 50;
+const MAX_CONTENT_BYTES = 16 * 2 ** 20;
+/** As bytes, as text, and parsed. */
+const COPIES = 3;
 const REST_TIME = 5 * SECOND;
 const TOOL_TIME = 10 * SECOND;
 
@@ -47,6 +51,17 @@ export interface Answers {
   readonly files: Map<string, Promise<FileFacts | Refusal>>;
   readonly members: Map<string, Promise<Member[] | Refusal>>;
   readonly events: Map<string, Promise<EventFacts | Refusal>>;
+  /** Google's replies as they came, or refusals. */
+  readonly contents: Map<string, Promise<unknown>>;
+}
+
+/** A read of what a write would change, at each upstream that has one. */
+export interface ContentRead {
+  readonly key: string;
+  /** It is read with this command's scopes. */
+  readonly command: AnyCommand;
+  readonly tool?: readonly [GoogleToolId, JsonObject];
+  readonly rest?: readonly [MethodId, GoogleCall['params']];
 }
 
 function once<T>(answers: Map<string, Promise<T>>, id: string, ask: () => Promise<T>): Promise<T> {
@@ -67,7 +82,7 @@ export class LookUp {
     private readonly google: GoogleAccess,
     private readonly requester: Requester,
     private readonly standing: Standing | undefined,
-    readonly answers: Answers = { files: new Map(), members: new Map(), events: new Map() },
+    readonly answers: Answers = { files: new Map(), members: new Map(), events: new Map(), contents: new Map() },
   ) {}
 
   file(fileId: string): Promise<FileFacts | Refusal> {
@@ -124,6 +139,23 @@ export class LookUp {
     return this.#byTool(this.standing, reader, 'drive.search_files', args, schema);
   }
 
+  /** Undefined if it has not been read, and may not be. */
+  async content({ key, command, tool, rest }: ContentRead, mayAsk: boolean): Promise<unknown> {
+    const { settings } = this.broker;
+    if (!mayAsk) return this.answers.contents.get(key);
+    const reader = choicesForCall(settings, commandSpec(command));
+    return once(this.answers.contents, key, async () => {
+      if (this.standing && tool) return this.#byTool(this.standing, reader, ...tool, v.unknown());
+      return rest && isReachable(settings, rest[0])
+        ? this.#byRest(reader, ...rest, v.unknown(), MAX_CONTENT_BYTES)
+        : undefined;
+    });
+  }
+
+  noteContent({ key }: ContentRead, result: unknown): void {
+    this.answers.contents.set(key, Promise.resolve(result));
+  }
+
   /** Takes an event that the call itself has read. */
   noteEvent({ calendarId, eventId }: GoogleCall['params'], result: unknown): void {
     const event = v.safeParse(Event, result);
@@ -133,8 +165,8 @@ export class LookUp {
 
   /** Waits for whatever is still under way, so that every request is counted and none outlives the call. */
   async settled(): Promise<void> {
-    const { files, members, events } = this.answers;
-    await Promise.allSettled([...files.values(), ...members.values(), ...events.values()]);
+    const { files, members, events, contents } = this.answers;
+    await Promise.allSettled([...files.values(), ...members.values(), ...events.values(), ...contents.values()]);
   }
 
   async #membersByRest(reader: ScopeChoices, fileId: string): Promise<Member[] | Refusal> {
@@ -187,6 +219,7 @@ export class LookUp {
     id: MethodId,
     params: GoogleCall['params'],
     schema: v.GenericSchema<unknown, T>,
+    contentBytes?: number,
   ): Promise<T | Refusal> {
     const tokenKey = await this.#tokenKey(reader);
     if (tokenKey instanceof Refusal) return tokenKey;
@@ -194,7 +227,8 @@ export class LookUp {
     const reply = await relay(this.broker, this.google, { call, tokenKey, command: id, timeoutMs: REST_TIME });
     if (reply instanceof Refusal) return reply;
     try {
-      return v.parse(schema, JSON.parse((await readReply(reply, 2 ** 20)).content.toString()));
+      const reserve = contentBytes ? (bytes: number): void => this.broker.reserve(bytes * COPIES) : undefined;
+      return v.parse(schema, JSON.parse((await readReply(reply, contentBytes ?? 2 ** 20, reserve)).content.toString()));
     } catch {
       return senseless(id);
     }

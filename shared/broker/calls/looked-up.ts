@@ -1,5 +1,7 @@
 // What a look-up asks of each upstream, and how the two answers become the same facts.
 import * as v from 'valibot';
+import { shownEvent } from '../changes/event-change.ts';
+import type { OldEvent } from '../changes/present.ts';
 
 const maybeText = v.optional(v.string());
 const text = v.optional(v.string(), '');
@@ -83,7 +85,7 @@ export const ToolMembers: v.GenericSchema<unknown, Member[]> = v.pipe(
   ),
 );
 
-const Person = v.object({ email: maybeText, self: v.optional(v.boolean()) });
+const Person = v.object({ email: maybeText, self: v.optional(v.boolean()), responseStatus: maybeText });
 const flag = v.optional(v.boolean());
 
 /** The same at both, but for where it says that guests cannot see each other. */
@@ -95,6 +97,9 @@ export const Event = v.pipe(
     description: text,
     location: text,
     attachments: v.optional(v.unknown()),
+    start: v.optional(v.looseObject({ timeZone: maybeText })),
+    end: v.optional(v.unknown()),
+    recurrence: v.optional(v.unknown()),
     organizer: v.optional(Person),
     attendees: v.optional(v.array(Person), []),
     attendeesOmitted: flag,
@@ -105,7 +110,8 @@ export const Event = v.pipe(
     const isListHidden =
       (guestsCanSeeOtherGuests ?? guestPermissions?.guestsCanSeeGuests) === false && !event.organizer?.self;
     // Of a cancelled date, Google may give no more than the id.
-    return { ...event, mayHaveMoreGuests: !!attendeesOmitted || isListHidden || event.status === 'cancelled' };
+    const old: OldEvent = { shown: shownEvent(event), zone: event.start?.timeZone };
+    return { ...event, old, mayHaveMoreGuests: !!attendeesOmitted || isListHidden || event.status === 'cancelled' };
   }),
 );
 

@@ -1,11 +1,12 @@
 // What a call to Google's MCP servers needs from the store, in one read: the day's share, and whether it waits already.
 import type { Refusal } from '../../protocol/errors.ts';
-import { approvals } from '../../store/approvals.ts';
+import { type Approval, approvals, approvalWindows } from '../../store/approvals.ts';
 import { fileRequests } from '../../store/file-grants.ts';
 import type { StoredQuestion } from '../../store/held-calls.ts';
 import type { Doc } from '../../store/store.ts';
 import { parseUser, type User, userId, users } from '../../store/users.ts';
 import { approvalId, approvalRequired, refusedBy } from '../approvals/approval-gate.ts';
+import { covers, windowOf } from '../approvals/windows.ts';
 import type { RequestBroker } from '../broker.ts';
 import type { Caller } from '../callers/authenticate.ts';
 import { DailyShare } from './daily-share.ts';
@@ -35,6 +36,12 @@ export async function standingOf(broker: RequestBroker, caller: Caller, call: Ca
     : undefined;
 }
 
+/** The person may since have approved another call like it for 15 minutes. */
+async function isCovered({ store, now }: RequestBroker, approval: Approval): Promise<boolean> {
+  const window = windowOf(approval);
+  return !!window && covers(await approvalWindows.get(store, window), now(), approval.scopes, approval.passed_on);
+}
+
 export async function standingFor(
   broker: RequestBroker,
   caller: Caller,
@@ -59,17 +66,18 @@ export async function standingFor(
   const [approvalDoc, userDoc, requestDoc] = await read();
   const live = <T extends { expires_at: Date }>(doc: T | undefined): T | undefined =>
     doc && doc.expires_at > broker.now() ? doc : undefined;
-  const status = live(approvals.parse(approvalDoc))?.status;
+  const approval = live(approvals.parse(approvalDoc));
+  const status = approval?.status;
+  const waits = approval?.status === 'pending' && !(await isCovered(broker, approval));
   return {
     id,
     share,
     asks,
-    waiting:
-      status === 'pending'
-        ? approvalRequired(broker, caller, id, type)
-        : asks.isWaiting
-          ? asks.waitingRefusal(type)
-          : undefined,
+    waiting: waits
+      ? approvalRequired(broker, caller, id, type)
+      : asks.isWaiting
+        ? asks.waitingRefusal(type)
+        : undefined,
     refused: status === 'refused' || asks.isRefused ? refusedBy(caller) : undefined,
     user: parseUser(userDoc, caller.email),
     fileRequest: live(fileRequests.parse(requestDoc)),

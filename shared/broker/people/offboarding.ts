@@ -15,6 +15,7 @@ import {
   userId,
   users,
 } from '../../store/users.ts';
+import { deleteWaitingContent } from '../approvals/sealed-preview.ts';
 import { auditEvent, type EventType } from '../audit/audit.ts';
 import type { RequestBroker } from '../broker.ts';
 import { endGrants } from '../grants/grants.ts';
@@ -156,6 +157,9 @@ function endSessionsAndAccount(
     );
     await settleAccount(broker, accounts, email).catch(
       stoppedAt(' and their sessions are revoked, but their agent account is not disabled yet'),
+    );
+    await deleteWaitingContent(broker, email).catch(
+      stoppedAt(', but content that waited for their approval is still kept'),
     );
     return revoked;
   });

@@ -105,6 +105,9 @@ const WAYS_OUTSIDE = {
 
 export type WayOutside = keyof typeof WAYS_OUTSIDE;
 
+/** These count as ways outside, though the broker does not know that they reach anyone. */
+export const DOUBTS: readonly string[] = ['unchecked', 'unknown_members'] satisfies WayOutside[];
+
 export function describeWay(kind: string): string {
   return new Map(Object.entries(WAYS_OUTSIDE)).get(kind) ?? kind;
 }

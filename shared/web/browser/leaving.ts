@@ -1,5 +1,6 @@
-// The account page's forms that end access: signing out, and revoking a device.
+// The account page's forms that end access: signing out, revoking a device, and ending a 15-minute approval.
 import * as v from 'valibot';
+import { endWindow } from '../../broker/approvals/windows.ts';
 import type { RequestBroker } from '../../broker/broker.ts';
 import { endCookiesAndCodes, isOwnLiveSession, revokeSession } from '../../broker/sessions/revocation.ts';
 import { type HttpRequest, redirect, type Reply } from '../../http/messages.ts';
@@ -19,6 +20,11 @@ export async function answerLeaving(
   if (fields.has('sign_out')) {
     await endCookiesAndCodes(broker, user, user.email, 'browser.sign_out');
     return withCookie(redirect('/', 303), broker, visitor.browser.id);
+  }
+  if (fields.has('end_approval')) {
+    if (overLimit) throw overLimit;
+    await endWindow(broker, user, fields.get('end_approval') ?? '');
+    return redirect('/', 303);
   }
   const target = fields.get('revoke') ?? '';
   if (overLimit && !(await isOwnLiveSession(broker, user, target))) throw overLimit;

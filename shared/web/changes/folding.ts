@@ -12,7 +12,7 @@ export const folded = (summary: string, content: Html): Html =>
 
 /** Someone else's text, for an element that keeps line breaks. */
 export const inLines = (text: string): Html =>
-  html`${text.split(/\r\n|[\n\v]/).map((line, index) => html`${index > 0 && '\n'}${!!line && claimed(line)}`)}`;
+  html`${text.split(/(\r?\n|[\t\v])/).map((piece, index) => (index % 2 === 0 ? !!piece && claimed(piece) : piece === '\t' ? html`\t` : html`\n`))}`;
 
 export function foldedText(text: string, wrap = (inner: Html): Html => inner): Html {
   const start = cut(text, OPEN_CHARACTERS).split('\n', OPEN_LINES).join('\n');

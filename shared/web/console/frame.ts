@@ -61,11 +61,17 @@ function navigation({ broker, user, request: { path } }: Viewer): Html {
   return html`<nav aria-label="Console"><ul>${own.map(item)}</ul>${isAdmin(broker.settings, user.email) && administration}</nav>`;
 }
 
-function zoneLine({ request, preferences, time, token }: Viewer): Html {
+/** A script sends it if the browser's zone is not the one that is kept. */
+export function zoneForm({ request, preferences, token }: Viewer): Html | false {
   const back = here(request);
   const fields = html`<input type="hidden" name="back" value="${back}"><input type="hidden" name="detected" data-zone="${preferences.time_zone}">`;
   // The answer to a form cannot be come back to.
-  const follows = !preferences.is_chosen && request.method === 'GET';
+  return !preferences.is_chosen && request.method === 'GET' && form(TIME_ZONE_PATH, token, fields);
+}
+
+function zoneLine(viewer: Viewer): Html {
+  const { request, time } = viewer;
+  const back = here(request);
   const change = html` <a href="${linkTo(TIME_ZONE_PATH, { back })}">Change<span class="unseen"> the time zone</span></a>`;
-  return html`<footer><small>Time zone: ${time.zone.replaceAll('_', ' ')}.${request.path !== TIME_ZONE_PATH && change}</small>${follows && form(TIME_ZONE_PATH, token, fields)}</footer>`;
+  return html`<footer><small>Time zone: ${time.zone.replaceAll('_', ' ')}.${request.path !== TIME_ZONE_PATH && change}</small>${zoneForm(viewer)}</footer>`;
 }

@@ -1,16 +1,19 @@
-import { type ApprovalView, windowOf } from '../../broker/approvals/approvals.ts';
-import { fileLink } from '../../protocol/values/file-id.ts';
+import type { ApprovalView } from '../../broker/approvals/approvals.ts';
+import { windowOf } from '../../broker/approvals/windows.ts';
 import { isCallId, isGoogleToolId } from '../../protocol/methods/offered-tools.ts';
-import { describeWay, phraseFor } from '../../protocol/methods/phrases.ts';
+import { phraseFor } from '../../protocol/methods/phrases.ts';
 import { describeScope } from '../../protocol/scopes.ts';
-import type { Approval, Preview } from '../../store/approvals.ts';
+import type { Approval } from '../../store/approvals.ts';
 import { type Html, html } from '../../text/html.ts';
 import { message } from '../../text/page.ts';
 import { phraseOf } from '../console/activity/words.ts';
 import type { Reply } from '../../http/messages.ts';
+import { changeTitle, named } from '../changes/change-title.ts';
+import type { Clock } from '../changes/event-time.ts';
+import { callRequest, details, notShown } from './call-request.ts';
 import { fileRequestForm, fileRequestTitle } from './file-request.ts';
 import { googleChoices, googleQuestion } from './google-question.ts';
-import { address, claimed, contextEntries, form, moment, pageReply } from './parts.ts';
+import { address, claimed, contextEntries, entry, form, list, moment, pageReply } from './parts.ts';
 
 const ADMIN_ACTS: ReadonlyMap<string, readonly [title: string, effect: string]> = new Map([
   [
@@ -35,7 +38,11 @@ const ADMIN_ACTS: ReadonlyMap<string, readonly [title: string, effect: string]> 
 const INVISIBLE = html`<p class="warning" role="alert"><strong>This request has invisible characters.</strong> They can carry a message that you would not see. Those in the part shown here are spelled out, as in <code>\\u200b</code> or <code>⟦invisible: …⟧</code>. If in doubt, refuse.</p>`;
 
 /** What is asked for, in a few words. */
-export function approvalTitle({ kind, command_type: type, command_context: context }: Approval): string {
+export function approvalTitle({
+  kind,
+  command_type: type,
+  command_context: context,
+}: Pick<Approval, 'kind' | 'command_type' | 'command_context'>): string {
   if (isCallId(type)) return phraseFor(type);
   if (kind === 'files') return 'Let your agent use files';
   if (kind !== 'admin') return `Give your agent a token to ${phraseOf(type) ?? `use ${type}`}`;
@@ -43,12 +50,17 @@ export function approvalTitle({ kind, command_type: type, command_context: conte
   return `${act} ${typeof context.email === 'string' ? context.email : ''}`;
 }
 
-const entry = (name: string, value: Html): Html => html`<dt>${name}</dt><dd>${value}</dd>`;
 const contextOf = (context: Approval['command_context']): Html[] =>
   contextEntries(context).map(([name, value]) => entry(name.replaceAll('_', ' '), claimed(value)));
-const list = (items: readonly Html[]): Html => html`<ul>${items.map((item) => html`<li>${item}</li>`)}</ul>`;
 
-export function approvalPage(approval: ApprovalView, token: string): Reply {
+function questionOf(approval: ApprovalView, clock: Clock): string {
+  const { change } = approval.preview ?? {};
+  const file = change?.file?.name;
+  return `${(change && changeTitle(change, clock)) ?? `${approvalTitle(approval)}${file ? `: ${named(file)}` : ''}`}?`;
+}
+
+/** `zoneForm` has the browser report its time zone. */
+export function approvalPage(approval: ApprovalView, token: string, clock: Clock, zoneForm?: Html | false): Reply {
   if (approval.status !== 'pending') {
     const [title, text] =
       approval.status === 'refused'
@@ -80,12 +92,13 @@ export function approvalPage(approval: ApprovalView, token: string): Reply {
 ${!!windowOf(approval) && html`<button name="answer" value="window">Approve for 15 minutes</button>`}
 <button name="answer" value="refuse">Refuse</button>
 </div>`;
-  const request = { token: tokenRequest, call: callRequest, admin: adminRequest, files: claims }[approval.kind](
+  const request = { token: tokenRequest, call: checkedCall, admin: adminRequest, files: claims }[approval.kind](
     approval,
+    clock,
   );
-  const body = html`${earlierRefusal(approval)}${request}${asked && googleQuestion(asked)}${form(action, token, asked ? googleChoices(asked) : buttons)}`;
+  const body = html`${earlierRefusal(approval)}${request}${asked && googleQuestion(asked)}${form(action, token, asked ? googleChoices(asked) : buttons)}${zoneForm}`;
   const invisibleWarning = approval.preview?.invisible || body.revealsInvisible ? INVISIBLE : undefined;
-  return pageReply({ ...message(`${approvalTitle(approval)}?`, body), invisibleWarning });
+  return pageReply({ ...message(questionOf(approval, clock), body), invisibleWarning });
 }
 
 function earlierRefusal({ earlier }: ApprovalView): Html | undefined {
@@ -103,13 +116,6 @@ const device = ({ device: name, ip, created_at }: Approval): Html =>
 const claims = (approval: Approval): Html => html`<h2>What the agent claims</h2>
 <dl>${entry('Reason, in its own words, which nobody has checked', claimed(approval.reason))}${device(approval)}</dl>`;
 
-const details = (preview: Preview | null | undefined): Html[] =>
-  (preview?.details ?? []).map(({ name, value }) => entry(name, claimed(value)));
-
-function notShown(parts: readonly string[]): Html | false {
-  return parts.length > 0 && html`<p class="warning">Too long to show: ${parts.join('; ')}. If in doubt, refuse.</p>`;
-}
-
 function tokenRequest(approval: Approval): Html {
   const { cut, ...context } = approval.command_context;
   const reach =
@@ -124,38 +130,12 @@ ${list(approval.scopes.map((scope) => html`${describeScope(scope)}`))}
 <p class="warning">The token is not limited to what the agent says. Approving for 15 minutes covers every ${approval.command_type} from this session.</p>`;
 }
 
-/** Drive names a target audience as a domain, and every company's audiences have the same ending. */
-function audienceAdvice(outside: Preview['outside']): Html[] {
-  const parties = outside.flatMap(({ detail }) => detail.split(/,? /));
-  return [...new Set(parties.filter((party) => /^[\w-]+\.audience\.googledomains\.com$/i.test(party)))].map(
-    (audience) =>
-      html`<p><code>${audience}</code> is a target audience, and Google does not say whose. If it is your organization's own, an administrator can add it to <code>TRUSTED_DOMAINS</code>, and it will count as inside.</p>`,
-  );
-}
-
-function callRequest(approval: ApprovalView): Html {
-  const { files = [], recipients = [], outside = [], excerpt = '', omitted = [] } = approval.preview ?? {};
-  const nameOf = (id: string): string => files.find((file) => file.id === id)?.name || id;
-  const withNames = ({ kind, detail }: Preview['outside'][number]): string =>
-    kind === 'shared_file' || kind === 'unknown_members' ? detail.replace(/\S+$/, nameOf) : detail;
-  const ways = [...new Set(outside.map(({ kind }) => kind))].map(
-    (kind) =>
-      html`<p>${describeWay(kind)}:</p>${list(outside.filter((way) => way.kind === kind).map((way) => html`<strong>${claimed(withNames(way))}</strong>`))}`,
-  );
-  const fileItem = ({ id, name }: Preview['files'][number]): Html =>
-    html`<a href="${fileLink(id)}" rel="noreferrer">${claimed(name || id)}</a>${!name && html`<small>The broker cannot see this file.</small>`}`;
+function checkedCall(approval: ApprovalView, clock: Clock): Html {
   const scope = windowOf(approval)
     ? 'Approving for 15 minutes also covers other content, with the same files, outsiders, role and URLs.'
     : 'This kind of call can only be approved once.';
-  return html`${ways.length > 0 && html`<div class="warning"><h2>This reaches outside your organization</h2>${ways}${audienceAdvice(outside)}</div>`}
-<h2>What will be sent</h2>
-<dl>${files.length > 0 && entry(files.length > 1 ? 'Files' : 'File', html`${files.map((file) => html`<div>${fileItem(file)}</div>`)}`)}
-${recipients.length > 0 && entry('People', html`${recipients.map((party, index) => html`${index > 0 && ', '}${address(party)}`)}`)}${details(approval.preview)}
-${!!excerpt && entry(excerpt.endsWith('…') ? 'The start of the content' : 'Content', html`<pre>${excerpt.split('\n').map((line) => html`${claimed(line)}\n`)}</pre>`)}
-${entry('Google’s method', html`<code>${approval.command_type}</code>, as ${approval.credential_type === 'bearer_sa' ? 'your agent' : 'you'}`)}</dl>
-${notShown(omitted)}
-${claims(approval)}
-${!approval.google && html`<p class="soft">Approving once covers exactly this call. ${scope}</p>`}`;
+  return html`${approval.preview && callRequest(approval, approval.preview, clock)}${claims(approval)}
+${!approval.google && html`<p class="soft">Approving once covers exactly this ${approval.preview?.change ? 'change' : 'call'}. ${scope}</p>`}`;
 }
 
 function adminRequest(approval: Approval): Html {

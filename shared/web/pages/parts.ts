@@ -35,3 +35,7 @@ export function contextEntries(context: Fields): [string, string][] {
     .filter(([, value]) => value !== '')
     .sort(([a], [b]) => a.localeCompare(b));
 }
+
+export const entry = (name: string, value: Html): Html => html`<dt>${name}</dt><dd>${value}</dd>`;
+
+export const list = (items: readonly Html[]): Html => html`<ul>${items.map((item) => html`<li>${item}</li>`)}</ul>`;

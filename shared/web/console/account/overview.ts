@@ -2,11 +2,12 @@ import { usesAgentAccounts } from '../../../settings/settings.ts';
 import { hasJustDone, readFeed } from '../../../broker/console/feed.ts';
 import { holdingsOf } from '../../../broker/console/holdings.ts';
 import type { SessionEntry } from '../../../protocol/replies.ts';
-import type { Approval } from '../../../store/approvals.ts';
+import type { Approval, ApprovalWindow } from '../../../store/approvals.ts';
 import { type Html, html } from '../../../text/html.ts';
 import { copyable } from '../../../text/page.ts';
 import type { Reply } from '../../../http/messages.ts';
 import { approvalTitle } from '../../pages/approval.ts';
+import { reachesOutside } from '../../pages/call-request.ts';
 import { claimed, form } from '../../pages/parts.ts';
 import { feedList, OWN_ACTIVITY } from '../activity/feed.ts';
 import { noActivity } from '../activity/page.ts';
@@ -26,7 +27,7 @@ const GRANTED = section(
 
 export async function overviewPage(viewer: Viewer): Promise<Reply> {
   const { broker, user, request } = viewer;
-  const [{ sessions, approvals }, feed, hasRevoked] = await Promise.all([
+  const [{ sessions, approvals, windows }, feed, hasRevoked] = await Promise.all([
     holdingsOf(broker, user),
     readFeed(broker, user, { email: user.email, limit: RECENT_ROWS }),
     request.query.get('done') === 'revoke' && hasJustDone(broker, user, 'session.revoke', user.email),
@@ -46,6 +47,7 @@ export async function overviewPage(viewer: Viewer): Promise<Reply> {
   const hasRows = feed.items.length > 0;
   const body = html`${hasRevoked && confirmation('Access is revoked. It takes a new sign-in to get it back.')}
 ${approvals.length > 0 && section('approvals', 'Waiting for your approval', rows(approvals.map((approval) => waiting(viewer, approval))))}
+${windows.length > 0 && section('windows', 'Approved for 15 minutes', rows(windows.map((window) => open(viewer, window))))}
 ${user.service_account_email ? html`${reach}${isNew && ways}` : html`${isNew && ways}${reach}`}
 ${section('devices', 'Your devices', devices)}
 ${clients && section('clients', 'Connected clients', clients)}
@@ -76,7 +78,8 @@ function waiting({ time }: Viewer, approval: Approval): Html {
   const file = preview?.files[0]?.name;
   const content = html`<strong>${title}${!!file && html`: ${claimed(file, 100)}`}</strong>
 ${!!reason && html`<p>“${claimed(reason, 200)}”</p>`}${facts([
-    !!preview?.outside.length && 'Reaches outside your organization',
+    !!preview?.outside.length && (reachesOutside(preview) ? 'Reaches outside your organization' : 'Cannot be checked'),
+    preview?.destructive === true && 'Destructive',
     html`From ${claimed(device)}`,
     html`Expires ${time.when(approval.expires_at)}`,
   ])}`;
@@ -84,6 +87,23 @@ ${!!reason && html`<p>“${claimed(reason, 200)}”</p>`}${facts([
     'clock',
     content,
     html`<a class="button primary" href="/approvals/${id}">Review<span class="unseen"> ${title}</span></a>`,
+  );
+}
+
+function open(
+  { time, token }: Viewer,
+  { id, command_type = '', file_name: file, device = '', expires_at }: ApprovalWindow,
+): Html {
+  const title = approvalTitle({ kind: 'token', command_type, command_context: {} });
+  const content = html`<strong>${title}${!!file && html`: ${claimed(file, 100)}`}</strong>${facts([html`For ${claimed(device)}`, html`Ends ${time.when(expires_at)}`])}`;
+  return row(
+    'clock',
+    content,
+    form(
+      '/',
+      token,
+      html`<button name="end_approval" value="${id}">End now<span class="unseen">: ${title}</span></button>`,
+    ),
   );
 }
 

@@ -16,8 +16,9 @@ import { isTimeZone } from '../local-time.ts';
 import { field, option } from '../components.ts';
 import type { Viewer } from '../viewer.ts';
 
-/** Anything but a page of the console leads to the overview. */
-const wayBack = (target: string | null): string => ownPage(target ?? '', /^\/(?:(?:account|admin)\/.*)?$/) ?? '/';
+/** Anything but a page of the console or an approval leads to the overview. */
+const wayBack = (target: string | null): string =>
+  ownPage(target ?? '', /^\/(?:(?:account|admin|approvals)\/.*)?$/) ?? '/';
 
 export function timeZonePage(viewer: Viewer): Reply {
   const { time_zone: zone, is_chosen: isChosen } = viewer.preferences;

@@ -15,6 +15,7 @@ const EVENTS: ReadonlyMap<string, readonly [string, string]> = new Map([
   ['session.revoke_all', ['revoked every session belonging to @', 'revoke every session belonging to @']],
   ['browser.sign_out', ['signed out of the console', 'sign out of the console']],
   ['approval.approve', ['approved a request', 'approve a request']],
+  ['approval.end', ['ended a 15-minute approval', 'end a 15-minute approval']],
   ['approval.refuse', ['refused a request', 'refuse a request']],
   ['file.request', ['asked for files', 'use files']],
   ['audit.read', ['read the activity of @', 'read the activity of @']],

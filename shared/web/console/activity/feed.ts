@@ -2,7 +2,7 @@
 import type { Feed } from '../../../broker/console/feed.ts';
 import { isAdmin } from '../../../broker/policy/admission.ts';
 import { isEmail } from '../../../protocol/values/address.ts';
-import { describeWay } from '../../../protocol/methods/phrases.ts';
+import { describeWay, DOUBTS } from '../../../protocol/methods/phrases.ts';
 import type { Row } from '../../../store/access-logs.ts';
 import { type Html, html } from '../../../text/html.ts';
 import { address, claimed } from '../../pages/parts.ts';
@@ -68,6 +68,6 @@ function entry(viewer: Viewer, { names, waiting }: Feed, row: Row): Html {
     !!approval &&
     row.email === viewer.user.email &&
     html`<a href="/approvals/${approval}">Review<span class="unseen"> this request</span></a>`;
-  const marks = html`${row.is_outside && badge('plain', 'Outside')}${row.destructive && badge('plain', 'Destructive')}${tone !== 'good' && badge(tone, outcome)}${review}`;
+  const marks = html`${row.is_outside && badge('plain', row.outside?.every((way) => DOUBTS.includes(way)) ? 'Unchecked' : 'Outside')}${row.destructive && badge('plain', 'Destructive')}${tone !== 'good' && badge(tone, outcome)}${review}`;
   return html`<li>${viewer.time.clock(row.timestamp)}<div class="grow"><p>${sentence}.</p>${details}</div><div class="marks">${marks}</div></li>`;
 }

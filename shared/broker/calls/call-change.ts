@@ -1,0 +1,74 @@
+// What one call changes. Google is asked only once something depends on the answer.
+import { Refusal } from '../../protocol/errors.ts';
+import { digestOf } from '../approvals/question.ts';
+import type { RequestBroker } from '../broker.ts';
+import type { Change } from '../changes/change.ts';
+import { type Destructive, isDestructive } from '../changes/destructive.ts';
+import { fitChange } from '../changes/fit-change.ts';
+import { jsonIn } from '../changes/outline.ts';
+import { type Worked, workOut } from '../changes/work-out.ts';
+import { restFormOf, type Write } from '../changes/write.ts';
+import type { LookUp } from './look-up.ts';
+import { presentAt } from './present.ts';
+import type { Call } from './request/call-request.ts';
+import type { Survey } from './survey.ts';
+
+export class CallChange {
+  readonly #write: Write;
+  #worked?: Promise<Worked>;
+
+  constructor(
+    private readonly broker: RequestBroker,
+    private readonly lookUp: LookUp,
+    { method, params, body = {}, media }: Call,
+    private readonly survey: Survey,
+    email: string,
+  ) {
+    this.#write = { id: method.id, params, body, email, draft: survey.draft, upload: media };
+  }
+
+  /** Without `mayAsk`, what only Google could tell stays in doubt. */
+  isDestructive(mayAsk: boolean): Promise<Destructive> {
+    return isDestructive(this.#write, presentAt(this.broker, this.lookUp, this.#write.email, mayAsk));
+  }
+
+  #workOut(): Promise<Worked> {
+    return (this.#worked ??= workOut(this.#write, presentAt(this.broker, this.lookUp, this.#write.email, true)));
+  }
+
+  get #editsDocument(): boolean {
+    return restFormOf(this.#write) === 'docs.documents.batchUpdate';
+  }
+
+  async shown(): Promise<Change> {
+    const [id] = this.#write.id === 'drive.permissions.create' ? this.survey.files : this.survey.targets;
+    // The target of a new file is its folder.
+    const isInFile = id !== undefined && !/^drive\.(?:files\.|create_file|copy_file)/.test(this.#write.id);
+    const [{ parts, isOldUnknown, unseen }, file] = await Promise.all([
+      this.#workOut(),
+      isInFile ? this.lookUp.file(id) : undefined,
+    ]);
+    const named =
+      isInFile && file
+        ? { id, name: file instanceof Refusal ? '' : file.name.slice(0, 120).toWellFormed() }
+        : undefined;
+    return fitChange({ file: named, parts, isOldUnknown, unseen });
+  }
+
+  /**
+   * A hash of what the call's indexes point at, so that an answer does not outlast a change to that. Empty where the call
+   * removes nothing by its place, or requires a revision, which Google holds it to.
+   */
+  async terms(): Promise<string> {
+    if (this.#editsDocument)
+      return jsonIn(this.#write.body.writeControl).requiredRevisionId ? '' : ((await this.essence()) ?? 'unknown');
+    const removesByPlace = /^(?:sheets|forms)\./.test(this.#write.id) && (await this.isDestructive(false)) === true;
+    return removesByPlace ? digestOf((await this.#workOut()).parts) : '';
+  }
+
+  /** For an edit of a document: a hash that any call which makes the same change has too. */
+  async essence(): Promise<string | undefined> {
+    const { essence } = this.#editsDocument ? await this.#workOut() : {};
+    return essence === undefined ? undefined : digestOf([this.#write.id, this.#write.params, essence]);
+  }
+}
