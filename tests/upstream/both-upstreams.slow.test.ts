@@ -229,7 +229,8 @@ for (const [UPSTREAM, a] of Object.entries(TWINS)) {
       for (const box of Object.keys(byBox)) {
         const { access_token: token } = await signingIn(broker).connect({ browser: session.browser, boxes: [box] });
         const name = box.endsWith('read') ? 'google_read' : 'google_write';
-        for (const [needed, { media, ...request }] of Object.entries(byBox)) {
+        for (const [needed, { method, params, body }] of Object.entries(byBox)) {
+          const request = { method, params, body };
           if (!needed.endsWith(box.replace(/.*\./, ''))) continue;
           if (needed === box) await labelled(request, use(token, name, request));
           else assert.match(await fails(token, name, request), /This connection may not run/, `${box} ${needed}`);

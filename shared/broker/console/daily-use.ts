@@ -18,10 +18,13 @@ export interface DailyUse {
   readonly heaviest: readonly PersonsUse[];
 }
 
-export async function dailyUse({ store, now }: RequestBroker): Promise<DailyUse> {
+export async function dailyUse(broker: RequestBroker): Promise<DailyUse> {
   const byProduct = new Map(PRODUCTS.map((product) => [product, 0]));
   let heaviest: PersonsUse[] = [];
-  for await (const page of pages(store, { collection: dailyRequests.name, equal: { day: googleDay(now()) } })) {
+  for await (const page of pages(broker.store, {
+    collection: dailyRequests.name,
+    equal: { day: googleDay(broker.now()) },
+  })) {
     for (const requests of dailyRequests.parseAll(page.items).filter(({ email }) => email)) {
       const products = PRODUCTS.map((product) => [product, countOf(requests, product)] as const)
         .filter(([, count]) => count > 0)
