@@ -35,15 +35,23 @@ test('each policy in the docs is one that the broker takes', () => {
   }
 });
 
-test('every link between the docs leads to a file', () => {
-  for (const page of [
-    'README.md',
-    'SECURITY.md',
-    ...readdirSync(inProject('docs'))
-      .filter((name) => name.endsWith('.md'))
-      .map((name) => `docs/${name}`),
-  ]) {
-    for (const [, target] of read(page).matchAll(/\]\((?!https?:|#)([^)#]+)/g))
-      assert.ok(existsSync(inProject(join(dirname(page), target))), `${page}: ${target}`);
+/** As GitHub makes them. */
+const anchorsOf = (page) =>
+  [...read(page).matchAll(/^#+ (.*)/gm)].map(([, title]) =>
+    title
+      .toLowerCase()
+      .replace(/[^\w -]/g, '')
+      .replaceAll(' ', '-'),
+  );
+
+test('every link between the docs leads to a file, and to a heading in it', () => {
+  const pages = readdirSync(inProject('docs')).filter((name) => name.endsWith('.md'));
+  const dead = [];
+  for (const page of ['README.md', 'SECURITY.md', ...pages.map((name) => `docs/${name}`)]) {
+    for (const [link, path, anchor] of read(page).matchAll(/(?:\]\(|src=")(?!https?:)([^)#"]*)(?:#([^)]+))?/g)) {
+      const target = path ? join(dirname(page), path) : page;
+      if (!existsSync(inProject(target)) || (anchor && !anchorsOf(target).includes(anchor))) dead.push(`${page}: ${link}`);
+    }
   }
+  assert.deepEqual(dead, []);
 });

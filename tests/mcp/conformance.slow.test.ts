@@ -1,4 +1,4 @@
-// MCP's own conformance suite, against a running broker. docs/mcp.md lists the scenarios that do not apply.
+// MCP's own conformance suite, against a running broker.
 import assert from 'node:assert/strict';
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
@@ -12,7 +12,7 @@ import { ScriptedBrowser } from '../../scripts/local/scripted-browser.ts';
 import { freePort, serveOn } from '../../scripts/loopback-server.ts';
 import { matchesPattern } from '../../shared/protocol/values/patterns.ts';
 import { signingIn } from '../support/mcp-sign-in.ts';
-import { needs, ROOT, tool } from '../support/needs.ts';
+import { needs, tool } from '../support/needs.ts';
 import { someone, useBroker } from '../support/stack.ts';
 
 const SERVER_SCENARIOS = {
@@ -29,7 +29,27 @@ const SERVER_SCENARIOS = {
 };
 const AUTHORIZATION_SCENARIOS = ['authorization-server-metadata-endpoint', 'authorization-code-grant'];
 
-/** Checks within those scenarios that need the suite's own diagnostic tools, or prompts and resources. */
+/** The scenarios that do not apply, by reason. */
+const SCENARIOS_LEFT_OUT = {
+  "needs a tool or a prompt of the suite's own example server": [
+    'tools-call-*',
+    'json-schema-2020-12',
+    'elicitation-*',
+    'input-required-result-*',
+  ],
+  'the broker offers tools only': [
+    'prompts-*',
+    'resources-*',
+    'sep-2164-resource-not-found',
+    'completion-complete',
+    'logging-set-level',
+  ],
+  'the broker has neither extension': ['tasks-*', 'sep-2640-skills-*'],
+  'the broker keeps no MCP session and no stream open': ['server-session-lifecycle', 'server-sse-polling'],
+  'no tool puts an argument in a header': ['http-custom-header-server-validation'],
+};
+
+/** Checks, within the scenarios that run, that need the suite's own diagnostic tools, or prompts and resources. */
 const CHECKS_LEFT_OUT = [
   'sep-2575-server-rejects-undeclared-capability',
   'sep-2575-missing-capability-http-400',
@@ -115,7 +135,7 @@ describe('@modelcontextprotocol/conformance', needs('mcp-conformance', 'node24')
     });
   });
 
-  test('the manual lists every other scenario, and every check that is left out', async (t) => {
+  test('every other scenario has a reason to be left out', async (t) => {
     const all = [];
     let section = '';
     await conformance(t, ['list'], async (line) => {
@@ -124,11 +144,10 @@ describe('@modelcontextprotocol/conformance', needs('mcp-conformance', 'node24')
     });
     const run = [...Object.values(SERVER_SCENARIOS).flat(), ...AUTHORIZATION_SCENARIOS];
     assert.ok(run.every((scenario) => all.includes(scenario)));
-    const [, table] = readFileSync(join(ROOT, 'docs/mcp.md'), 'utf8').split('| Left out |');
-    const listed = [...table.matchAll(/`([^`]+)`/g)].map(([, name]) => name);
+    const listed = Object.values(SCENARIOS_LEFT_OUT).flat();
     const isExplained = (name) => run.includes(name) || listed.some((pattern) => matchesPattern(pattern, name));
     assert.deepEqual(
-      [...all, ...CHECKS_LEFT_OUT].filter((name) => !isExplained(name)),
+      all.filter((name) => !isExplained(name)),
       [],
     );
   });

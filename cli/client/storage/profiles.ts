@@ -41,6 +41,7 @@ export function checkProfilesWritable(): void {
   checkWritable(path());
 }
 
+/** The Python client does not take this lock, so its change in the same instant can be lost. */
 export function changeProfiles(change: (profiles: Profiles) => void): Promise<void> {
   makeConfigFolder();
   return withFileLock(path(), () => {

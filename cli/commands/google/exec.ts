@@ -16,6 +16,11 @@ const TOKEN_VARIABLES = [
 
 const SIGNALS: NodeJS.Signals[] = ['SIGINT', 'SIGQUIT', 'SIGTERM', 'SIGHUP', 'SIGUSR1', 'SIGUSR2', 'SIGALRM'];
 
+/**
+ * Unlike a shell's `exec`, this process stays. So a signal to the whole process group reaches the program twice, unless
+ * it comes from the terminal's keys, and SIGKILL cannot be passed on. Only the three standard streams are sure to be
+ * inherited, and an ignored signal is not, so `nohup` belongs after `--`.
+ */
 export async function exec(call: Invocation): Promise<number> {
   const [program, ...args] = call.program;
   if (!program) throw usageError('Name the program after --, as in `exec sheet.pull --reason TEXT -- python3 job.py`.');
