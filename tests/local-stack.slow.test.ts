@@ -4,6 +4,7 @@ import { spawn } from 'node:child_process';
 import { readdirSync } from 'node:fs';
 import { describe, test } from 'node:test';
 import { freePort } from '../scripts/loopback-server.ts';
+import { scratchCli } from '../scripts/local/cli-process.ts';
 import { ScriptedBrowser } from '../scripts/local/scripted-browser.ts';
 import { createCli, watch } from './support/cli.ts';
 import { needs, ROOT } from './support/needs.ts';
@@ -26,14 +27,14 @@ describe('npm run demo', () => {
     ['with only Node', { PATH: '' }, /Store: memory/, {}],
     ['on an emulator that it starts', {}, /Store: Google's Firestore emulator/, needs('emulator', 'gcloud')],
   ]) {
-    test(`does the main job ${where}, and leaves no process or profile behind`, options, async () => {
+    test(`shows both set-ups ${where}, and leaves no process or profile behind`, options, async () => {
       const demo = script('local/demo.ts', env);
       const { code, stdout, stderr } = await demo.done;
       assert.equal(code, 0, stdout + stderr);
       assert.match(stdout, store);
       assert.match(
         stdout,
-        /Design.*\/approvals\/.*drive#permission.*issued.*permissions\.create, file 1.*permissions\.create, file 1.*insufficient authentication scopes.*Revoked 1.*was revoked/s,
+        /ya29.*Design.*insufficient authentication scopes.*issued.*Revoked 1.*was revoked.*Allow editing.*3 March.*Invite dana@example.org.*tool undo.*launch date is TBD/s,
       );
       await demo.leftNothing();
       assert.deepEqual(readdirSync(demo.home), ['tmp']);
@@ -67,6 +68,35 @@ describe('npm start', () => {
     started.child.kill('SIGINT');
     assert.equal((await started.done).code, 130);
     await started.leftNothing();
+  });
+
+  test("--checked has the checked set-up and Google's questions, and a setting in the environment wins", async (t) => {
+    let port, started;
+    await eventually(async () => {
+      port = await freePort();
+      const env = { PORT: port, LOCAL_STORE: 'memory', AGENT_ACCESS: 'calls', UPSTREAM: '' };
+      started = script('local/start.ts', env, '--checked');
+      await started.shows(/tool read_file[^]*follow here/);
+    }, 60_000);
+    t.after(() => started.child.kill());
+    const cli = scratchCli({});
+    assert.doesNotMatch((await cli.login(`http://localhost:${port}`, 'ann@example.com')).stdout, /Share files/);
+    const tool = async (...args) => (await cli.run(['tool', ...args, '--reason', 'A test'])).stderr;
+    assert.match(await tool('read_file', 'file=budget'), /has not granted/);
+    const event = ['title=Lunch', 'start=2030-01-07T12:00Z', 'end=2030-01-07T13:00Z', 'attendees=bob@example.com'];
+    assert.match(await tool('create_event', ...event), /Google asks/);
+    assert.equal((await fetch(`http://localhost:${port}/mcp`, { method: 'POST' })).status, 404);
+  });
+
+  test('refuses an unknown option, and one that npm kept for itself', async () => {
+    for (const [env, args, message] of [
+      [{}, ['--cheked'], /Unknown option '--cheked'.*Usage/s],
+      [{ npm_config_checked: 'true' }, [], /Put -- before it/],
+    ]) {
+      const { code, stderr } = await script('local/start.ts', env, ...args).done;
+      assert.equal(code, 1);
+      assert.match(stderr, message);
+    }
   });
 
   test('refuses bad settings, with every fault', async () => {

@@ -14,7 +14,7 @@ export interface Persona {
   readonly sub?: string;
 }
 
-const unescape = (markup: string): string =>
+export const unescape = (markup: string): string =>
   markup.replace(/&#(\d+);/g, (_, code: string) => String.fromCharCode(Number(code)));
 
 export class ScriptedBrowser {

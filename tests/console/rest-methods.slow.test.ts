@@ -73,8 +73,7 @@ describe('the console, before a switch to UPSTREAM=mcp', () => {
       const page = await newTab();
       await page.goto(`${broker.url}/admin`);
       await signInAtStandIn(page, admin.email);
-      await page.getByRole('link', { name: 'Policy' }).waitFor();
-      await page.goto(broker.url + PAGE);
+      await page.getByRole('link', { name: 'REST methods' }).click();
       await checkPage(page, 'REST methods');
     });
   });

@@ -197,7 +197,7 @@ describe('the checked set-up, with its powers enforced', needs('emulator'), () =
                 .then(({ json }) => json.result && !json.result.isError)
           : () =>
               broker
-                .call('POST', '/api/tool', { session, body: { name: 'write_cells', arguments: input } })
+                .call('POST', '/api/tool', { session, body: { tool: 'write_cells', arguments: input } })
                 .then(({ status }) => status === 200);
       }
       assert.ok(await (await job())());

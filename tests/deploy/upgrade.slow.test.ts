@@ -53,7 +53,11 @@ for (const row of RELEASES) {
         );
       }
       for (const [name, facts] of Object.entries(before.functions)) {
-        assert.deepEqual(now.functions[name], facts, name);
+        const older = now.functions[name].with(
+          -1,
+          now.functions[name].at(-1).filter((secret) => !isOfNewKey(secret)),
+        );
+        assert.deepEqual(older, facts, name);
         assert.ok(project.deployed().includes(name.split('/').at(-1)), name);
       }
       const secrets = Object.fromEntries(Object.entries(secretsIn(cloud)).filter(([name]) => !isOfNewKey(name)));

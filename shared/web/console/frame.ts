@@ -24,6 +24,7 @@ const ADMINISTRATION: readonly Place[] = [
 ];
 
 const QUOTA: Place = ['/admin/quota', 'Quota', 'clock'];
+const REST_METHODS: Place = ['/admin/rest-methods', 'REST methods', 'plug'];
 
 export const TIME_ZONE_PATH = '/account/time-zone';
 
@@ -57,7 +58,7 @@ function navigation({ broker, user, request: { path } }: Viewer): Html {
     return html`<li><a href="${target}"${isCurrent && html` aria-current="page"`}>${icon(symbol)}${name}</a></li>`;
   };
   const own = OWN.filter(([target]) => target !== FILES_PATH || broker.settings.FILE_ACCESS === 'granted');
-  const administration = html`<p id="administration">Administration</p><ul aria-labelledby="administration">${ADMINISTRATION.map(item)}${broker.settings.UPSTREAM === 'mcp' && item(QUOTA)}</ul>`;
+  const administration = html`<p id="administration">Administration</p><ul aria-labelledby="administration">${ADMINISTRATION.map(item)}${item(broker.settings.UPSTREAM === 'mcp' ? QUOTA : REST_METHODS)}</ul>`;
   return html`<nav aria-label="Console"><ul>${own.map(item)}</ul>${isAdmin(broker.settings, user.email) && administration}</nav>`;
 }
 
