@@ -16,7 +16,7 @@ import { isMet, type Result } from './result.ts';
 import { type Measurement, withRig } from './rig.ts';
 import { latency, memory, roundTrips, throughput } from './token-path.ts';
 import { transfers } from './transfers.ts';
-import { waits } from './waits.ts';
+import { toolWaits, waits } from './waits.ts';
 import { toolTrips, warmTools } from './warm-tools.ts';
 
 const MEASUREMENTS: Readonly<Record<string, Measurement>> = {
@@ -37,6 +37,7 @@ const MEASUREMENTS: Readonly<Record<string, Measurement>> = {
   bulk: bulkWork,
   checking: largeCallTime,
   waits,
+  'tool-waits': toolWaits,
   crowds: largeCallMemory,
   edits: editCrowd,
   attachments: hostileAttachments,

@@ -16,12 +16,14 @@ import type { Result } from './result.ts';
 import { CHECKED, type SetUp } from './set-ups.ts';
 
 const Usage = v.tuple([
-  v.object({ maxRSS: v.number(), rss: v.number(), userCPUTime: v.number(), systemCPUTime: v.number() }),
+  v.object({ maxRSS: v.number(), rss: v.number(), userCPUTime: v.number(), systemCPUTime: v.number(), longestMs: v.number() }),
 ]);
 
 export interface Running {
   readonly url: string;
-  usage(): Promise<{ peakMiB: number; nowMiB: number; cpuMs: number }>;
+  /** `longestMs` is its main thread's longest stretch of CPU since the last look, once `watch` was called. */
+  usage(): Promise<{ peakMiB: number; nowMiB: number; cpuMs: number; longestMs: number }>;
+  watch(): void;
   stop(): Promise<void>;
 }
 
@@ -100,8 +102,10 @@ export async function withRig<T>(emulatorHost: string, measure: (rig: Rig) => Pr
             peakMiB: ((await peakKiB(child.pid)) ?? used.maxRSS) / 1024,
             nowMiB: used.rss / 2 ** 20,
             cpuMs: (used.userCPUTime + used.systemCPUTime) / 1000,
+            longestMs: used.longestMs,
           };
         },
+        watch: () => void child.send('watch'),
         stop: () => end(child),
       };
       started.push(running);

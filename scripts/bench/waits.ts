@@ -2,12 +2,16 @@
 import { once } from 'node:events';
 import { Worker } from 'node:worker_threads';
 import * as v from 'valibot';
+import { TYPES } from '../stand-in/drive/drive.ts';
 import { bodyOf } from './large-calls.ts';
 import { post, prepare } from './large.ts';
+import { startReplay } from './replay.ts';
 import { inTurns, median, type Result, timed } from './result.ts';
-import type { Measurement, Rig } from './rig.ts';
-import { useTool } from './tools.ts';
+import type { Measurement, Rig, Running } from './rig.ts';
+import { CHECKED, withSettings } from './set-ups.ts';
+import { documentOf, personWith, useTool } from './tools.ts';
 import { MAIL_MIB, strangersMail, WORST_CALLS } from './worst-cases.ts';
+import { FILES, WORST_TOOLS } from './worst-tools.ts';
 
 const MOST_MS = 200;
 const FRACTIONS = [1, 0.1];
@@ -32,43 +36,61 @@ parentPort.on('message', () => (isAsked = true));
   }
 })();`;
 
-/** For each piece of work, the median over `rounds` of the other caller's slowest answer meanwhile. */
+interface Wait {
+  /** The other caller's slowest answer. */
+  readonly waited: number;
+  /** The main thread's longest stretch of CPU. */
+  readonly longest: number;
+}
+
+/** For each piece of work, the medians over `rounds`. It stops the function. */
 async function waitsDuring(
   rig: Rig,
-  url: string,
+  target: Running,
+  path: string,
   rounds: number,
   works: (() => Promise<unknown>)[],
-): Promise<number[]> {
+): Promise<Wait[]> {
   const bystander = new Worker(BYSTANDER, {
     eval: true,
     execArgv: [],
-    workerData: { url, session: await rig.session('bo@example.com') },
+    workerData: { url: `${target.url}${path}`, session: await rig.session('bo@example.com') },
   });
-  async function slowest(): Promise<number> {
+  async function sinceLastLook(): Promise<Wait> {
     bystander.postMessage(null);
-    return v.parse(v.tuple([v.number()]), await once(bystander, 'message'))[0];
+    const [waited] = v.parse(v.tuple([v.number()]), await once(bystander, 'message'));
+    return { waited, longest: (await target.usage()).longestMs };
   }
   const sides = works.map((work) => async () => {
-    await slowest();
+    await sinceLastLook();
     await work();
-    return slowest();
+    return sinceLastLook();
   });
   try {
+    target.watch();
     await inTurns(1, sides.slice(-1));
-    return (await inTurns(rounds, sides)).map(median);
+    return (await inTurns(rounds, sides)).map((samples) => ({
+      waited: median(samples.map(({ waited }) => waited)),
+      longest: median(samples.map(({ longest }) => longest)),
+    }));
   } finally {
     await bystander.terminate();
+    await target.stop();
   }
 }
 
-function resultOf(title: string, waits: readonly number[], parsing: readonly number[]): Result {
-  const figures = FRACTIONS.map((_, index) => [waits[index] ?? NaN, parsing[index] ?? 0] as const);
+/** `bodies` holds the JSON that each piece of work makes the function parse. */
+async function resultOf(title: string, waits: readonly Wait[], bodies: readonly (Buffer | string)[]): Promise<Result> {
+  const parses = bodies.map((body) => () => timed(async () => void JSON.parse(body.toString())));
+  const parsing = (await inTurns(3, parses)).map(median);
+  const figures = waits.map((wait, index) => ({ ...wait, parse: parsing[index] ?? 0 }));
   return {
     measure: `Milliseconds that ${title} keeps another caller waiting, beyond parsing`,
-    value: Math.round(Math.max(0, ...figures.map(([wait, parse]) => wait - parse))),
+    value: Math.round(Math.max(0, ...figures.map(({ waited, parse }) => waited - parse))),
     target: ['≤', MOST_MS],
     detail: figures
-      .map(([wait, parse]) => `${wait.toFixed(0)} ms, of which ${parse.toFixed(0)} to parse`)
+      .map(({ waited, parse, longest }) => [waited, parse, longest].map(Math.round))
+      .map(([waited, parse, longest]) => `${waited} ms, ${parse} to parse, longest stretch of CPU ${longest}`)
       .join('; at a tenth of the size, '),
   };
 }
@@ -83,21 +105,41 @@ export const waits: Measurement = async (rig, size) => {
       // A call that is held has been examined in full.
       if (status !== 200 && status !== 403) throw new Error(`A ${call.title} of ${body.length} bytes got ${status}.`);
     });
-    const found = await waitsDuring(rig, `${target.url}/api/call`, rounds, works);
-    await target.stop();
-    const parses = bodies.map((body) => () => timed(async () => void JSON.parse(body.toString())));
-    const title = `a ${call.title} of ${Math.round(call.mib)} MiB`;
-    results.push(resultOf(title, found, (await inTurns(rounds, parses)).map(median)));
+    const found = await waitsDuring(rig, target, '/api/call', rounds, works);
+    results.push(await resultOf(`a ${call.title} of ${Math.round(call.mib)} MiB`, found, bodies));
   }
 
   const mails = FRACTIONS.map((part, index) => ({ threadId: `stranger${index}`, raw: strangersMail(part) }));
   rig.stack.google.control({ messages: { 'ann@example.com': mails } });
   const target = await rig.launch('mcp');
-  const reads = mails.map(
-    ({ threadId: thread }) =>
-      () =>
-        useTool(target, session, 'read_thread', { thread }, /eve@example/),
-  );
-  const found = await waitsDuring(rig, `${target.url}/mcp`, rounds, reads);
-  return [...results, resultOf(`a stranger's mail of ${MAIL_MIB} MiB`, found, [])];
+  const reads = mails.map(({ threadId: thread }) => () => useTool(target, session, 'read_thread', { thread }, /eve@example/));
+  const found = await waitsDuring(rig, target, '/mcp', rounds, reads);
+  return [...results, await resultOf(`a stranger's mail of ${MAIL_MIB} MiB`, found, [])];
+};
+
+const WRITES = ['sheets.update_values', 'drive.create_file', 'slides.update_presentation', 'docs.update_doc'] as const;
+
+export const toolWaits: Measurement = async (rig, size) => {
+  const session = await personWith(rig, 'ann@example.com', [
+    { id: FILES.sheet, rows: [['a']] },
+    { id: FILES.deck, mimeType: TYPES.presentation },
+    documentOf(FILES.notes, 20),
+  ]);
+  const replay = await startReplay(rig.stack.google.url, WRITES);
+  const setUp = withSettings(CHECKED, { GOOGLE_API_URL: replay.url });
+  const results: Result[] = [];
+  try {
+    for (const { title, name, input, expected } of WORST_TOOLS) {
+      const target = await rig.launch('mcp', { setUp });
+      // Google's answer to this small one is the one that is repeated.
+      await useTool(target, session, name, input(0.001), expected);
+      const inputs = FRACTIONS.map(input);
+      const works = inputs.map((given) => () => useTool(target, session, name, given, expected));
+      const found = await waitsDuring(rig, target, '/mcp', size(3), works);
+      results.push(await resultOf(title, found, inputs.map((given) => JSON.stringify(given))));
+    }
+    return results;
+  } finally {
+    await replay.stop();
+  }
 };

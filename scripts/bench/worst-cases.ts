@@ -1,7 +1,7 @@
 // The inputs that cost the broker most for their size, each within the stated limits.
 import { BATCH_UPDATE, DRAFT, type LargeCall, MIB, TINY_OBJECTS } from './large-calls.ts';
 
-const filled = (bytes: number, unit: string): string => unit.repeat(Math.floor(bytes / Buffer.byteLength(unit)));
+export const filled = (bytes: number, unit: string): string => unit.repeat(Math.floor(bytes / Buffer.byteLength(unit)));
 
 const inBatch = (title: string, mib: number, request: (bytes: number) => object): LargeCall => ({
   title,

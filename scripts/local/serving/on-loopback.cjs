@@ -10,4 +10,21 @@ Server.prototype.listen = function (port, ready) {
   });
 };
 process.on('disconnect', () => process.exit());
-process.on('message', () => process.send({ ...process.resourceUsage(), rss: process.memoryUsage.rss() }));
+
+/** The most CPU time that the main thread has spent without a turn for others. Load on the machine does not add to it. */
+let longestMs = 0;
+function watch() {
+  // Node 20 can only count every thread.
+  const usage = process.threadCpuUsage ?? process.cpuUsage;
+  let last = usage();
+  setInterval(() => {
+    const { user, system } = usage(last);
+    [longestMs, last] = [Math.max(longestMs, (user + system) / 1000), usage()];
+  }, 2);
+}
+
+process.on('message', (message) => {
+  if (message === 'watch') return watch();
+  process.send({ ...process.resourceUsage(), rss: process.memoryUsage.rss(), longestMs });
+  longestMs = 0;
+});

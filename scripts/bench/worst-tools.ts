@@ -1,0 +1,56 @@
+// The arguments and documents that cost the agents' tools most, each within the stated limits.
+import { MIB } from './large-calls.ts';
+import { linkTo } from './tools.ts';
+import { filled } from './worst-cases.ts';
+
+export interface WorstTool {
+  readonly title: string;
+  readonly name: string;
+  /** `part` is 1 for the largest. */
+  readonly input: (part: number) => object;
+  readonly expected: RegExp;
+}
+
+export const FILES = { sheet: 'worst-sheet', notes: 'worst-notes', deck: 'worst-deck' };
+
+const cells = (title: string, mib: number, row: readonly unknown[], more = {}): WorstTool => ({
+  title: `write_cells with ${mib} MiB of ${title}`,
+  name: 'write_cells',
+  input: (part) => ({
+    file: linkTo('spreadsheets', FILES.sheet),
+    range: 'Sheet1!A1',
+    values: Array.from({ length: Math.floor((part * mib * MIB) / (JSON.stringify(row).length + 1)) }, () => row),
+    ...more,
+  }),
+  expected: /^Wrote/,
+});
+
+const newFile = (title: string, kind: string, unit: string): WorstTool => ({
+  title: `create_file with 500,000 characters of ${title}`,
+  name: 'create_file',
+  input: (part) => ({ title: 'Worst', kind, content: filled(part * 500_000, unit) }),
+  expected: /^Made/,
+});
+
+const slides = (title: string, unit: string): WorstTool => ({
+  title: `add_slides with 50,000 characters of ${title}`,
+  name: 'add_slides',
+  input: (part) => ({ file: linkTo('presentation', FILES.deck), content: `# A\n${filled(part * 49_990, unit)}` }),
+  expected: /^Added/,
+});
+
+const edit = (title: string, markdown: (part: number) => string): WorstTool => ({
+  title: `edit_document with ${title}`,
+  name: 'edit_document',
+  input: (part) => ({ file: linkTo('document', FILES.notes), edits: [{ old: '', new: markdown(part) }] }),
+  expected: /^Edited/,
+});
+
+export const WORST_TOOLS: readonly WorstTool[] = [
+  cells('tiny cells', 11, Array(100).fill(1)),
+  cells('tiny rows as text', 6, ['1-2'], { as_text: true }),
+  newFile('CSV in tiny rows', 'spreadsheet', '01\n'),
+  newFile('Markdown marks', 'document', '*a* [b](c) '),
+  slides('list items', '- *a*\n'),
+  edit('2,000 lines of marks', (part) => `- ${'*a* b '.repeat(7)}\n`.repeat(part * 2000)),
+];
