@@ -15,8 +15,8 @@ const LINES = 60;
 const WARMERS = 10;
 
 const CASES = [
-  { setUp: SHARED, ratios: { read: 1.2, edit: 1.35 }, trips: { read: 3, edit: 8 } },
-  { setUp: CHECKED, ratios: { read: 1.25, edit: 1.35 }, trips: { read: 4, edit: 10 } },
+  { setUp: SHARED, ratios: { read: 1.2, edit: 1.35 }, trips: { read: 3, edit: 6 } },
+  { setUp: CHECKED, ratios: { read: 1.25, edit: 1.35 }, trips: { read: 3, edit: 8 } },
 ];
 
 const JOBS = ['read', 'edit'] as const;

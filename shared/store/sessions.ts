@@ -24,6 +24,8 @@ const SessionFields = v.object({
   account_changed_at: v.optional(v.date()),
   former_addresses: v.optional(v.array(v.string())),
   last_used_at: v.optional(v.date()),
+  /** Until then a tool of this session, or of one that it lent, may be held half way. */
+  holds_tools_until: v.optional(v.date()),
   /** Raised by each lending, so that two cannot both take the last place. */
   lend_count: v.optional(v.number()),
   /** Makes it an MCP connection. Its id is then random, so no release takes any token for it as a full session. */

@@ -47,7 +47,10 @@ export async function makeCall(
   const isGranted = broker.settings.FILE_ACCESS === 'granted';
   // Only what Google's description allows, and as it was parsed, goes any further.
   const call = parseCall(given, caller.email, isGranted ? placeNewFile : undefined);
-  const [requester, standing] = await Promise.all([requesterOf(broker, caller), standingOf(broker, caller, call)]);
+  const [requester, standing] = await Promise.all([
+    requesterOf(broker, caller),
+    standingOf(broker, google, caller, call),
+  ]);
   // A call that waits for its person sends nothing to Google, and has its row already.
   if (standing?.waiting) {
     await retryOnConflict(broker, () => broker.store.commit(requester.writes));

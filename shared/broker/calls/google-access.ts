@@ -7,6 +7,7 @@ import { MINUTE } from '../../protocol/values/time.ts';
 import type { Requester } from '../access/access-request.ts';
 import { mint } from '../access/mint.ts';
 import type { RequestBroker } from '../broker.ts';
+import { GrantOwners } from '../grants/owners.ts';
 import { FolderMemory } from './granted/coverage.ts';
 
 const KEPT_FOR = 5 * MINUTE;
@@ -23,9 +24,10 @@ export interface TokenKey {
 const keyOf = ({ requester, kind, scopes }: TokenKey): string =>
   [kind, requester.email, requester.account, ...scopes].join(' ');
 
-/** One for each instance. It keeps tokens and which folder a file is in, and no session, grant or decision. */
+/** One for each instance. It keeps tokens, which folder a file is in and where grants are stored, but no session, grant or decision. */
 export class GoogleAccess {
   readonly folders = new FolderMemory();
+  readonly owners = new GrantOwners();
   readonly #kept = new Map<string, { readonly token: string; readonly until: number }>();
   readonly #minting = new Map<string, Promise<Minted | Refusal>>();
 

@@ -3,7 +3,9 @@
 import * as v from 'valibot';
 import { after, MINUTE } from '../../protocol/values/time.ts';
 import { heldTools } from '../../store/held-calls.ts';
-import { digestOf } from '../approvals/question.ts';
+import { sessions } from '../../store/sessions.ts';
+import type { Write } from '../../store/store.ts';
+import { pacedDigestOf } from '../approvals/question.ts';
 import type { RequestBroker } from '../broker.ts';
 import type { Caller } from '../callers/authenticate.ts';
 import { seal, unseal } from '../seal.ts';
@@ -62,12 +64,25 @@ export class HeldTool {
       sealed: isHeld ? seal(settings, ref, kept) : '',
       expires_at: after(this.broker.now(), isHeld ? KEPT_FOR : 0),
     };
-    await store.commit([{ op: 'merge', ref, fields }]);
+    await store.commit([{ op: 'merge', ref, fields }, ...(isHeld ? this.#noteInSession(fields.expires_at) : [])]);
+  }
+
+  /** The session was read anyway, and saves most tools a round trip. The person at the console has no stored one. */
+  #mayHoldAt(time: Date): boolean {
+    const { isPerson, session } = this.caller;
+    return !!isPerson || (!!session.holds_tools_until && session.holds_tools_until >= time);
+  }
+
+  /** With time to spare, so that repeats do not write it again, and a racing tool's note covers this one too. */
+  #noteInSession(expiry: Date): Write[] {
+    if (this.#mayHoldAt(expiry)) return [];
+    return [sessions.update(this.caller.session.id, { holds_tools_until: after(expiry, KEPT_FOR) })];
   }
 
   async #load(): Promise<void> {
     const { settings, store } = this.broker;
-    this.#id = digestOf([this.caller.hash, this.identity]);
+    this.#id = await pacedDigestOf([this.caller.hash, this.identity]);
+    if (!this.#mayHoldAt(this.broker.now())) return;
     const held = await heldTools.get(store, this.#id);
     this.#isStored = !!held?.sealed;
     if (held && held.expires_at > this.broker.now())

@@ -1,15 +1,18 @@
 // What a call to Google's MCP servers needs from the store, in one read: the day's share, and whether it waits already.
 import type { Refusal } from '../../protocol/errors.ts';
+import { FILE_PARAMETERS } from '../../protocol/methods/methods.ts';
 import { type Approval, approvals, approvalWindows } from '../../store/approvals.ts';
 import { fileRequests } from '../../store/file-grants.ts';
 import type { StoredQuestion } from '../../store/held-calls.ts';
-import type { Doc } from '../../store/store.ts';
+import type { Doc, Ref } from '../../store/store.ts';
 import { parseUser, type User, userId, users } from '../../store/users.ts';
 import { approvalId, approvalRequired, refusedBy } from '../approvals/approval-gate.ts';
 import { covers, windowOf } from '../approvals/windows.ts';
 import type { RequestBroker } from '../broker.ts';
 import type { Caller } from '../callers/authenticate.ts';
+import type { ReadPages } from '../grants/grants.ts';
 import { DailyShare } from './daily-share.ts';
+import type { GoogleAccess } from './google-access.ts';
 import { GoogleAsks } from './google-asks.ts';
 import { type Call, identityOf } from './request/call-request.ts';
 
@@ -25,15 +28,24 @@ export interface Standing {
   /** With granted files: whose grants count, and any request for files that this call has made. */
   readonly user?: User;
   readonly fileRequest?: StoredQuestion;
+  readonly grantPages: ReadPages;
   /** For when a commit met another's. */
   reload(): Promise<void>;
 }
 
 /** Undefined with `UPSTREAM=rest`, which has no share and no questions. */
-export async function standingOf(broker: RequestBroker, caller: Caller, call: Call): Promise<Standing | undefined> {
-  return broker.settings.UPSTREAM === 'mcp'
-    ? standingFor(broker, caller, await identityOf(call), call.method.id)
-    : undefined;
+export async function standingOf(
+  broker: RequestBroker,
+  { owners }: GoogleAccess,
+  caller: Caller,
+  call: Call,
+): Promise<Standing | undefined> {
+  if (broker.settings.UPSTREAM !== 'mcp') return undefined;
+  const ids = FILE_PARAMETERS.flatMap((name) => call.params[name] ?? []).map(String);
+  const pages = owners.likelyPages(caller.email, ids);
+  const standing = await standingFor(broker, caller, await identityOf(call), call.method.id, pages);
+  if (standing.user) owners.note(standing.user);
+  return standing;
 }
 
 /** The person may since have approved another call like it for 15 minutes. */
@@ -47,23 +59,24 @@ export async function standingFor(
   caller: Caller,
   identity: readonly unknown[],
   type: string,
+  grantPages: readonly Ref[] = [],
 ): Promise<Standing> {
   const id = approvalId(caller, identity);
   const [share, asks] = [new DailyShare(broker, caller), new GoogleAsks(broker, caller, id)];
   const forGrants =
     broker.settings.FILE_ACCESS === 'granted' ? [users.ref(userId(caller.email)), fileRequests.ref(id)] : [];
-  async function read(): Promise<(Doc | undefined)[]> {
+  async function read(more: readonly Ref[] = []): Promise<(Doc | undefined)[]> {
     const [question, own, company, ...rest] = await broker.store.read([
       asks.ref,
       ...share.refs,
       approvals.ref(id),
-      ...forGrants,
+      ...more,
     ]);
     asks.load(question);
     share.load([own, company]);
     return rest;
   }
-  const [approvalDoc, userDoc, requestDoc] = await read();
+  const [approvalDoc, userDoc, requestDoc, ...pageDocs] = await read([...forGrants, ...grantPages]);
   const live = <T extends { expires_at: Date }>(doc: T | undefined): T | undefined =>
     doc && doc.expires_at > broker.now() ? doc : undefined;
   const approval = live(approvals.parse(approvalDoc));
@@ -81,6 +94,7 @@ export async function standingFor(
     refused: status === 'refused' || asks.isRefused ? refusedBy(caller) : undefined,
     user: parseUser(userDoc, caller.email),
     fileRequest: live(fileRequests.parse(requestDoc)),
+    grantPages: new Map(grantPages.map((page, index) => [page.id, pageDocs[index]])),
     reload: async () => void (await read()),
   };
 }

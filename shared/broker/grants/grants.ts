@@ -43,11 +43,19 @@ export const allows = (granted: Access | undefined, wanted: Access): boolean =>
   granted === 'edit' || granted === wanted;
 
 /** By who the person is and not by their address, so grants follow a rename, and never pass to an address's next owner. */
-function refsOf({ identities: [identity] }: User, pages: readonly string[]): Ref[] {
+function refsOf({ identities: [identity] }: Pick<User, 'identities'>, pages: readonly string[]): Ref[] {
   return identity
     ? pages.map((page) => grantPages.ref(`${sha256Hex(`${identity.issuer} ${identity.sub}`)}_${page}`))
     : [];
 }
+
+const pagesFor = (ids: readonly string[]): string[] => [...new Set([FOLDERS, ...ids.map(pageOf)])];
+
+export const grantRefs = (owner: Pick<User, 'identities'>, ids: readonly string[]): Ref[] =>
+  refsOf(owner, pagesFor(ids));
+
+/** Pages that this call has read already, by id. One that does not exist is there as undefined. */
+export type ReadPages = ReadonlyMap<string, Doc | undefined>;
 
 /** A reset empties the pages. One by release 0.2 does not, and shows only in the time. A rename can set that time too. */
 const wasResetSince = ({ reset_at, former_addresses }: User, at: number): boolean =>
@@ -72,10 +80,11 @@ export class Grants {
   }
 
   /** In one round trip: every granted folder, and whichever of `ids` are granted. Without `ids`, every grant. */
-  static async of(broker: Keeper, user: User | undefined, ids?: readonly string[]): Promise<Grants> {
-    const names = ids ? [...new Set([FOLDERS, ...ids.map(pageOf)])] : ALL_PAGES;
+  static async of(broker: Keeper, user: User | undefined, ids?: readonly string[], read?: ReadPages): Promise<Grants> {
+    const names = ids ? pagesFor(ids) : ALL_PAGES;
     const refs = user ? refsOf(user, names) : [];
-    const docs = refs.length > 0 ? await broker.store.read(refs) : [];
+    const isRead = refs.every(({ id }) => read?.has(id));
+    const docs = isRead ? refs.map(({ id }) => read?.get(id)) : await broker.store.read(refs);
     return new Grants(broker, new Map(refs.map((ref, index) => [names[index] ?? '', { ref, doc: docs[index] }])), user);
   }
 

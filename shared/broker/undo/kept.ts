@@ -4,7 +4,7 @@ import { randomSecret, sha256Hex } from '../../protocol/values/secrets.ts';
 import { after, MINUTE } from '../../protocol/values/time.ts';
 import { changesOf, keptChanges, oldContent, sessionChanges, type StoredChange } from '../../store/kept-changes.ts';
 import { type Page, pages, type Position, type Ref, type Write } from '../../store/store.ts';
-import { getUser, type User } from '../../store/users.ts';
+import { parseUser, type User, userId, users } from '../../store/users.ts';
 import type { RequestBroker } from '../broker.ts';
 import type { Caller } from '../callers/authenticate.ts';
 import { Change } from '../changes/change.ts';
@@ -140,11 +140,12 @@ export async function keepChange(
   wanted = newChangeId(),
 ): Promise<string | undefined> {
   const { settings, store } = broker;
-  const user = await getUser(store, email);
-  const owner = user && ownerOf(user);
-  if (!user || !owner) return undefined;
-  const id = await retryOnConflict(broker, async () => {
-    const [earlierDoc, listDoc] = await store.read([keptChanges.ref(wanted), sessionChanges.ref(hash)]);
+  return retryOnConflict(broker, async () => {
+    const refs = [users.ref(userId(email)), keptChanges.ref(wanted), sessionChanges.ref(hash)];
+    const [userDoc, earlierDoc, listDoc] = await store.read(refs);
+    const user = parseUser(userDoc, email);
+    const owner = user && ownerOf(user);
+    if (!user || !owner || user.status === 'offboarded') return undefined;
     const [earlier, list] = [open(broker, user, keptChanges.parse(earlierDoc)), sessionChanges.parse(listDoc)];
     const half = earlier?.progress.parts.length === 0 ? earlier : undefined;
     const id = earlierDoc && !half ? newChangeId() : wanted;
@@ -163,16 +164,14 @@ export async function keepChange(
     const content = { sealed: seal(settings, oldContent.ref(id), { shown, reversal }), expires_at };
     const listed = { ids: [...new Set([id, ...(list?.ids ?? [])])].slice(0, LISTED_TO_AGENT), expires_at };
     await store.commit([
+      // It changes nothing, but fails if an offboarding began meanwhile, which might miss this change.
+      users.change(user, { email }),
       half ? keptChanges.change(half.stored, fields) : keptChanges.create(id, fields),
       { op: 'merge', ref: oldContent.ref(id), fields: content },
       list ? sessionChanges.change(list, listed) : sessionChanges.create(hash, listed),
     ]);
     return id;
   });
-  // An offboarding that began before the commit may have missed it.
-  if ((await getUser(store, email))?.status !== 'offboarded') return id;
-  await store.commit(erasing(broker, id));
-  return undefined;
 }
 
 /** Those who offboard may not delete. The emptied documents have expired, and go with the next cleanup. */

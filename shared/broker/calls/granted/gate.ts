@@ -33,7 +33,7 @@ export class GrantGate {
   /** Reads the grants, of `ids` or else all. */
   async climb(ids?: readonly string[]): Promise<Climb> {
     const { broker, lookUp } = this;
-    const grants = await Grants.of(broker, this.standing.user, ids);
+    const grants = await Grants.of(broker, this.standing.user, ids, this.standing.grantPages);
     return { grants, lookUp, memory: this.google.folders, email: this.caller.email, now: () => broker.now() };
   }
 
