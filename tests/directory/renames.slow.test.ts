@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict';
 import { describe, test } from 'node:test';
+import { unavailable } from '../../shared/protocol/errors.ts';
 import { referenceUser } from '../support/seed.ts';
 import { someone } from '../support/stack.ts';
 import { useCompany } from './company.ts';
@@ -24,6 +25,24 @@ describe('the directory sync and addresses that change hands', () => {
     assert.deepEqual([moved.service_account_email, moved.directory.id], [session.service_account_email, entry.id]);
     await assertSettled();
     assert.equal(await status(await company.signIn(entry)), 200);
+  });
+
+  test('a rename that the store broke off, at whichever commit, is finished by the next sync', async () => {
+    for (let allowed = 1, hasFailed = true; hasFailed; allowed++) {
+      const { entry, session } = await employee();
+      await sync();
+      entry.primaryEmail = someone();
+      let commits = 0;
+      const commit = (writes) =>
+        writes.length > 0 && ++commits > allowed ? Promise.reject(unavailable('Down.')) : broker.store.commit(writes);
+      const { read, query, count } = broker.store;
+      await company.syncHere({ store: { read, query, count, commit } }).catch(() => {});
+      hasFailed = commits > allowed;
+      assert.equal((await sync()).troubles, 0);
+      const moved = await user(entry.primaryEmail);
+      assert.equal(moved?.service_account_email, session.service_account_email, `after ${allowed} commits`);
+    }
+    await assertSettled();
   });
 
   test('two people can swap addresses', async () => {

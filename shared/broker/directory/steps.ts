@@ -71,8 +71,11 @@ export function stepFor(settings: Settings, user: User, { own, atAddress, wasLis
     return { action: 'offboard', why: entry.state, note: { ...note, email: noted?.email ?? entry.email } };
   }
   const hasGoogleId = googleIdOf(settings, user) !== undefined;
-  const followedTo = hasGoogleId ? user.renamed_to : (noted?.email ?? entry.email);
-  if (entry.email !== user.email && entry.email !== followedTo) return { action: 'rename', note };
+  // `renamed_to` is set before the record moves. Only the note says that the move was tried to its end.
+  const isFollowed = hasGoogleId
+    ? user.renamed_to === entry.email && noted?.email === entry.email
+    : (noted?.email ?? entry.email) === entry.email;
+  if (entry.email !== user.email && !isFollowed) return { action: 'rename', note };
   if (user.sessions_pending || user.account_pending) return { action: 'finish' };
   if (hasGoogleId && entry.email === user.email && user.renamed_to) return { action: 'stay' };
   const isNoted = noted?.id === note.id && noted.email === note.email && noted.account === account;

@@ -1,7 +1,7 @@
 // Does to one user what the directory calls for.
 import type { DirectoryUser } from '../../google/directory.ts';
 import { GOOGLE_ISSUER, signsInAtGoogle } from '../../settings/directory.ts';
-import { type DirectoryNote, getUser, recordsOfPerson, type User, users, usersWith } from '../../store/users.ts';
+import { type DirectoryNote, getUser, isSamePerson, recordsOfPerson, type User, users, usersWith } from '../../store/users.ts';
 import type { RequestBroker } from '../broker.ts';
 import { retryPassing } from '../passing-failure.ts';
 import { endAccess, endPendingSessions } from '../people/end-access.ts';
@@ -78,7 +78,14 @@ async function take({ broker, accounts }: Run, user: User, step: Step): Promise<
 
 async function rename(broker: RequestBroker, user: User, note: DirectoryNote): Promise<void> {
   const movable = googleIdOf(broker.settings, user) ? user : await tiedToGoogle(broker, user, note.id);
-  if (movable) return void (await followRename(broker, SYNC_ACTOR, movable, note.email));
+  if (movable) {
+    if ((await followRename(broker, SYNC_ACTOR, movable, note.email)) === 'moved') return;
+    // The note keeps the next sync from trying again.
+    const left = await getUser(broker.store, user.email);
+    if (left?.renamed_to === note.email && isSamePerson(left, movable))
+      await broker.store.commit([users.change(left, { directory: note })]);
+    return;
+  }
   // Another provider has its own say on the address. The record moves when they sign in under a new one.
   await endAccess(broker, SYNC_ACTOR, user.email, {
     event: 'user.rename',
