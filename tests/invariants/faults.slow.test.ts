@@ -23,11 +23,11 @@ const SETUPS = [
     part: 0.6,
     settings: {
       ...{ AGENT_ACCESS: 'calls,mcp', UPSTREAM: 'mcp', FILE_ACCESS: 'granted', DESTRUCTIVE_CALLS: 'ask' },
-      ...{ REST_METHODS: LISTED_METHOD, DAILY_REQUESTS: String(SHARE) },
+      ...{ REST_METHODS: LISTED_METHOD, DAILY_REQUESTS: String(SHARE), UNDO_HOURS: '24' },
     },
     mustHappen: [
       ...IN_BOTH,
-      ...['answers received', 'over the share', 'renamed', 'reset'],
+      ...['answers received', 'over the share', 'renamed', 'reset', 'undone', 'undos skipped'],
       ...['held for a grant', 'files granted', 'folders granted', 'grants removed', 'files moved'],
     ],
   },

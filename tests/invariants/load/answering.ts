@@ -4,11 +4,10 @@ import { wordsOn } from './run.ts';
 /** A form's redirect confirms it, and the page after that would only cost time. */
 const anywhere = () => true;
 
-/** They have one browser, so they leave a request unanswered while they look at another. */
-export async function inBrowser(person, work) {
-  if (person.isBrowsing) return undefined;
-  person.isBrowsing = true;
-  return work().finally(() => (person.isBrowsing = false));
+/** They have one browser, and do one thing at a time in it. */
+export function inBrowser(person, work) {
+  const turn = Promise.resolve(person.browsing).then(() => (person.isAway ? undefined : work()));
+  return (person.browsing = turn);
 }
 
 export function usingPages(run, chaos, grants) {

@@ -3,12 +3,15 @@ import { usingMcp } from '../../support/mcp.ts';
 import { LISTED_METHOD, numberIn, WITHHELD } from './requests.ts';
 import { functionOf } from './run.ts';
 
-/** The broker's own questions about a file, which are no agent's call. */
-const LOOK_UPS = ['drive.files.get', 'drive.permissions.list', 'drive.get_file_metadata', 'drive.get_file_permissions'];
+/** The broker's own questions about a file and the cells that a write would replace, which are no agent's call. */
+const LOOK_UPS = [
+  ...['drive.files.get', 'drive.permissions.list', 'sheets.spreadsheets.get'],
+  ...['drive.get_file_metadata', 'drive.get_file_permissions', 'sheets.get_spreadsheet'],
+];
 
 /** The answers by which the broker promises that nothing was written. */
 export const NOTHING_WRITTEN = [
-  ...['temporarily_unavailable', 'rate_limited', 'approval_required', 'access_denied', 'ended'],
+  ...['temporarily_unavailable', 'rate_limited', 'approval_required', 'access_denied', 'ended', 'google_error'],
 ];
 
 /** A read gets a second try. An answer to Google may be sent stale, left out, and sent afresh. A search has two queries. */
@@ -50,6 +53,8 @@ export function usingCalls(run, pages, requests, watchers) {
       ...(isWrite ? ['outcome_unknown'] : []),
       ...(isWrite || isMcp ? ['approval_required'] : []),
       ...(person.ending ? ['ended'] : []),
+      // The broker gives up on a question that keeps coming back.
+      ...(presses.filter((press) => press.kind === 'google').length >= 3 ? ['google_error'] : []),
       ...(presses.some(({ refuses }) => refuses) || person.left ? ['access_denied'] : []),
     ];
   }
@@ -99,7 +104,11 @@ export function usingCalls(run, pages, requests, watchers) {
         if (url && !ignores)
           await pages.answerAt(url, call, random() < (run.tally['pressed refuse'] ? 0.1 : 0.4), dice);
         answers = await Promise.all((mayRace() ? [1, 2] : [1]).map(() => attempt(call)));
-        if (answers.some(({ outcome }) => ['ended', 'access_denied'].includes(outcome)) || (url && ignores)) break;
+        if (
+          answers.some(({ outcome }) => ['ended', 'access_denied', 'google_error'].includes(outcome)) ||
+          (url && ignores)
+        )
+          break;
         if (answers.some(({ text }) => text.includes('used their share'))) break;
         if (!call.isWrite && !answers[0].url && call.presses.length === 0) break;
       }

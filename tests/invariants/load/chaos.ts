@@ -63,7 +63,8 @@ export class Chaos {
     const [storeFault, googleFault] = ['store', 'google']
       .map((use) => seeded(`${run.name} ${use}`))
       .map(({ random, pick }) => () => {
-        const draw = random();
+        // A call to Google's MCP servers takes about twice as many steps, and as many calls should get through.
+        const draw = random() * (run.broker.settings.UPSTREAM === 'mcp' ? 2 : 1);
         return draw < 0.004 ? { mode: 'silence' } : draw < 0.08 ? pick(KINDS) : undefined;
       });
     const counted = (name, method, fault) => {
@@ -83,7 +84,7 @@ export class Chaos {
       Object.assign(entry, { at: Date.now(), fault });
       if (!isWorkspaceCall(entry)) return counted('google', method, fault);
       // A call waits 50 s for Google, and the end of the run would wait for that.
-      if (fault?.mode === 'silence' && run.sent > Math.max(requests / 3, requests - 5000)) fault = undefined;
+      if (fault?.mode === 'silence' && run.sent > requests - 3000) fault = undefined;
       // The broker streams Google's reply, so the client's breaks off too.
       if (fault?.mode === 'half-reply') this.#mayBreak(sleep(10_000, undefined, { ref: false }));
       entry.fault = fault;

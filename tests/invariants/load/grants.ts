@@ -135,8 +135,9 @@ export function watchingGrants(run) {
         if (outcome === 'made' && person.wasRenamed && sure.length > 0) run.count('grants used after a rename');
         if (mayReach(person, file, access, began)) return void (call.wasGranted = true);
         run.expect(received.length === before, 'a call reached a file that was not granted', `${reason}: ${file}`);
+        // A call whose grant was removed while it waited goes on waiting.
         run.expect(
-          outcome !== 'approval_required' || asksForIt,
+          outcome !== 'approval_required' || asksForIt || call.wasGranted,
           'a file that was not granted got its own answer',
           reason,
         );

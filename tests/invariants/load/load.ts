@@ -1,6 +1,5 @@
 // One run: many callers at once take steps at random, and then the records are checked.
 import assert from 'node:assert/strict';
-import { setTimeout as sleep } from 'node:timers/promises';
 import { usingPages } from './answering.ts';
 import { usingCalls } from './calls.ts';
 import { Chaos, isWorkspaceCall } from './chaos.ts';
@@ -12,10 +11,11 @@ import { FILES, listEvents, OVER_MCP, OVER_REST, readCells } from './requests.ts
 import { seeded } from './run.ts';
 import { usingSessions } from './sessions.ts';
 import { Staff } from './staff.ts';
+import { usingUndo } from './undo.ts';
 
 function byKey(items, keyOf, valueOf) {
-  const groups = new Map();
-  for (const item of items) groups.set(keyOf(item), [...(groups.get(keyOf(item)) ?? []), valueOf(item)]);
+  const groups = new Map(items.map((item) => [keyOf(item), []]));
+  for (const item of items) groups.get(keyOf(item)).push(valueOf(item));
   return groups;
 }
 
@@ -23,15 +23,16 @@ export async function prepareLoad(run, { requests, callers }) {
   const { broker } = run;
   const isChecked = broker.settings.UPSTREAM === 'mcp';
   /** About this many agents are at work at any time, as some come and others go. */
-  const agents = Math.max(8, isChecked ? callers / 2 : callers / 4);
+  const agents = Math.max(8, Math.ceil(isChecked ? callers / 1.5 : callers / 4));
   broker.google.control({ accountsPerProject: 100_000, files: FILES });
   const [chaos, staff] = [new Chaos(run, requests), new Staff(run)];
   const sessions = usingSessions(run, chaos, staff);
   const connections = await usingConnections(run, chaos, staff);
-  const watchers = isChecked ? [watchingQuestions(run, staff), watchingGrants(run), watchingQuota(run)] : [];
+  const watchers = isChecked ? [watchingQuestions(run, staff, callers), watchingGrants(run), watchingQuota(run)] : [];
   const [questions, grants, quota] = watchers;
   const pages = usingPages(run, chaos, grants);
   const calls = usingCalls(run, pages, isChecked ? OVER_MCP : OVER_REST, watchers);
+  const undo = isChecked ? usingUndo(run, pages) : undefined;
 
   function join(isMcp, person = staff.hire()) {
     person.saysAlways = person.entry.id % 4 === 0;
@@ -41,7 +42,9 @@ export async function prepareLoad(run, { requests, callers }) {
   const contractors = Array.from({ length: 4 + requests / 1000 }, () => staff.hire({ isContractor: true }));
   const administrator = isChecked && staff.hire({ email: 'admin@example.com' });
   if (administrator) await join(false, administrator).then(() => staff.live.pop() && staff.agents.pop());
-  for (let count = 0; count < agents; count++) await join(count % 2, count < 2 ? contractors.pop() : undefined);
+  await Promise.all(
+    Array.from({ length: agents }, (_, count) => join(count % 2, count < 2 ? contractors.pop() : undefined)),
+  );
   await staff.sync();
 
   const read = (person, file, dice) => calls.make(person, 'read', dice, readCells([file]));
@@ -53,6 +56,9 @@ export async function prepareLoad(run, { requests, callers }) {
     if (draw < 0.3 && !person.client_id && !isChecked)
       return useSession(person, dice.pick(['sheet.pull', 'gmail.read']));
     if (draw < 0.1 && person.client_id) return useSession(person);
+    const undoes = run.tally.undone && run.tally['undos skipped'] ? 0.07 : 0.2;
+    if (isChecked && !person.isContractor && !person.ending && dice.random() < undoes)
+      return undo.changeAndUndo(person, dice);
     const other = isChecked ? dice.random() : 1;
     // Once it has happened, an agent in a loop need not be common.
     if (other < (run.tally['over the share'] ? 0.004 : 0.03) && !person.hasLooped) return loop(person, dice);
@@ -71,7 +77,11 @@ export async function prepareLoad(run, { requests, callers }) {
   /** The person comes back with a new agent, and tries a file that they had granted. So does their address's next owner. */
   async function renameOrReset(person, dice, isRename) {
     const { email, entry } = person;
-    const file = dice.pick(grantsOf(person).filter(({ id }) => id.startsWith('w')))?.id ?? 'inside';
+    // Their browser would sign in again under the address, as someone else.
+    staff.beginToEnd(person);
+    person.isAway = true;
+    await person.browsing;
+    const file = dice.pick(grantsOf(person).filter(({ id }) => /^(?:w\d|inside|shared)$/.test(id)))?.id ?? 'inside';
     const successors = [];
     if (isRename) {
       const renamed = staff.rename(person);
@@ -83,7 +93,6 @@ export async function prepareLoad(run, { requests, callers }) {
     } else {
       person.resetBegan = Date.now();
       await staff.reset(person, administrator);
-      while (person.isBrowsing) await sleep(50);
       successors.push({ email, entry, grants: afterReset(person) });
     }
     if (!person.ended) return;
@@ -135,7 +144,7 @@ export async function prepareLoad(run, { requests, callers }) {
   }
 
   function onArrival(entry) {
-    const call = calls.onArrival(entry);
+    const call = undo?.onArrival(entry) ? undefined : calls.onArrival(entry);
     for (const watcher of watchers) watcher.onArrival?.(entry, call);
   }
 
@@ -169,6 +178,7 @@ export async function prepareLoad(run, { requests, callers }) {
       calls.check(rows, answers);
       questions?.check(rows, answers);
       grants?.check(calls.all, rows, ofGrants, staff.everyone);
+      undo?.check(all);
       await staff.check();
       for (const line of broker.logs) {
         run.expect(line.startsWith('{') && !line.includes('unexpected_error'), 'a function met the unexpected', line);

@@ -11,7 +11,7 @@ function showed({ words }, { inputRequests }) {
   return lines.every((line) => words.includes(letters(line)));
 }
 
-export function watchingQuestions(run, staff) {
+export function watchingQuestions(run, staff, callers) {
   const { google } = run.broker;
   const { pick, random } = seeded('questions');
   /** The answers that Google was sent. */
@@ -20,7 +20,8 @@ export function watchingQuestions(run, staff) {
 
   return {
     onRequest(sent) {
-      if (sent % 70 !== 0) return;
+      // About as long as a call takes from its question to its answer.
+      if (sent % (6 * callers) !== 0) return;
       const questions = {
         whenStale: pick(['ask', 'error']),
         rounds: random() < 0.15 ? 2 : 1,
