@@ -146,6 +146,7 @@ interface ThreadSpec {
 export const THREADS: readonly ThreadSpec[] = [
   { folder: 'shared/tools/readers', file: 'reader.js', functions: ['call', 'mcp'] },
   { folder: 'shared/broker/calls/content', file: 'checker.js', functions: ['call', 'mcp'] },
+  { folder: 'shared/tools/long-work', file: 'long-work.js', functions: ['call', 'mcp'] },
 ];
 
 /** A part of a split bundle is named by its hash. */

@@ -28,6 +28,7 @@ export async function buildThreads(specs: readonly FunctionSpec[]): Promise<void
       target: 'node20',
       minify: true,
       preserveSymlinks: true,
+      plugins: [threadsBeside],
       // unpdf looks there for fonts to draw with, and goes on without them.
       logOverride: { 'empty-import-meta': 'silent' },
       write: false,

@@ -5,22 +5,22 @@ import type { Agent } from '../agent.ts';
 import { parseFile } from '../files/file-link.ts';
 import { flag } from '../files/flag.ts';
 import { unlessOffice } from '../files/office.ts';
-import { asData, head, lines } from '../pages.ts';
+import { perform } from '../long-work/perform.ts';
+import { asData, lines } from '../pages.ts';
 import { defineTool, invalid, REASON, text } from '../tool.ts';
 import { Keeper } from '../undo/keep.ts';
-import { type Edit, planEdits } from './edits/plan.ts';
-import { Batch, changeDocument, type DocumentCall, fetchDocument, fetchReply } from './google-docs.ts';
-import { tabsOf } from '../../editors/documents/content.ts';
-import { tabsNamed } from './sections.ts';
-import { Digests, digestsOf, namesSuggestion, outcomeOf } from './suggestions.ts';
-import { DocumentUndo, documentUndo } from './undo/record.ts';
+import type { Edit } from './edits/plan.ts';
+import { changeDocument, type DocumentCall, fetchDocument } from './google-docs.ts';
+import { type Digests, namesSuggestion, outcomeOf } from './suggestions.ts';
+import { DIGESTING, PLANNING_EDITS } from './work.ts';
 
 const MAX_EDITS = 100;
 const MAX_LINES = 2000;
 const MAX_CHARACTERS = 100_000;
 /** For each mark in a line, the parser may visit every other mark and every character. This many take about 0.1 s. */
 const MAX_EFFORT = 10_000_000;
-const MAX_SHOWN = 6000;
+/** A table of tiny cells takes this long to work out. */
+const WORST_MS_PER_CHARACTER = 0.025;
 
 const EDIT = {
   old: text('Text as read_file gives it. It must occur once. Empty adds new at the end.', MAX_CHARACTERS),
@@ -41,16 +41,14 @@ const OneEdit = v.pipe(
   v.strictObject(EDIT),
 );
 
-const Plan = v.object({
-  ...Batch.entries,
-  passage: v.string(),
-  before: v.optional(Digests),
-  undo: v.optional(DocumentUndo),
-});
+const Plan = PLANNING_EDITS.output;
+
+const sizeOf = (edits: readonly Edit[]): number =>
+  edits.reduce((sum, edit) => sum + edit.old.length + edit.new.length, 0);
 
 function checkSize(edits: readonly Edit[]): void {
-  const size = edits.reduce((sum, edit) => sum + edit.old.length + edit.new.length, 0);
-  if (size > MAX_CHARACTERS) throw invalid(`edits hold over ${MAX_CHARACTERS} characters. Send them in several calls.`);
+  if (sizeOf(edits) > MAX_CHARACTERS)
+    throw invalid(`edits hold over ${MAX_CHARACTERS} characters. Send them in several calls.`);
   const added = edits.flatMap((edit) => edit.new.match(/[^\n]+/g) ?? []);
   if (added.length > MAX_LINES) throw invalid(`edits hold over ${MAX_LINES} lines. Send them in several calls.`);
   const effort = added.reduce((sum, line) => {
@@ -70,15 +68,14 @@ const OUTCOMES = {
 async function checkSuggestion(agent: Agent, call: DocumentCall, reply: unknown, before: Digests): Promise<string> {
   if (namesSuggestion(reply)) return OUTCOMES.suggested;
   try {
-    return OUTCOMES[outcomeOf(before, digestsOf(await fetchDocument(agent, call)))];
+    const now = await fetchDocument(agent, call);
+    return OUTCOMES[outcomeOf(before, await perform(DIGESTING, { reply: now.reply }, now.worstMs))];
   } catch (error) {
     // The write is done, so an error here would invite a second.
     if (error instanceof Refusal) return OUTCOMES.unknown;
     throw error;
   }
 }
-
-const SUGGESTED = { because: 'it was sent as a suggestion, which the user can reject in the document' };
 
 export const editDocument = defineTool(
   {
@@ -111,18 +108,9 @@ export const editDocument = defineTool(
     const workOut = async (): Promise<v.InferOutput<typeof Plan>> => {
       // An undo must know which text has comments.
       const how = { comments: !!keeper && !suggest, beforeWrite: true } as const;
-      const { reply, document } = await unlessOffice(file.id, () => fetchReply(agent, call, how));
-      const { requests, passages } = planEdits(tabsNamed(tabsOf(document), file.tab), edits, suggest);
-      const all = passages.join('\n[…]\n');
-      const passage = all.length > MAX_SHOWN ? `${head(all, MAX_SHOWN)}…` : all;
-      const undo = keeper && (suggest ? SUGGESTED : documentUndo(file.id, { reply, document }, requests));
-      return {
-        requests,
-        revisionId: document.revisionId,
-        passage,
-        before: suggest ? digestsOf(document) : undefined,
-        undo,
-      };
+      const { reply, worstMs } = await unlessOffice(file.id, () => fetchDocument(agent, call, how));
+      const input = { reply, id: file.id, tab: file.tab, edits, suggest, withUndo: !!keeper };
+      return perform(PLANNING_EDITS, input, worstMs + WORST_MS_PER_CHARACTER * sizeOf(edits));
     };
     const { plan, reply } = await changeDocument(
       agent,

@@ -1,6 +1,6 @@
 // Google's two tools for documents.
 import * as v from 'valibot';
-import { isRefusal, Refusal } from '../../protocol/errors.ts';
+import { isRefusal, Refusal, unavailable } from '../../protocol/errors.ts';
 import type { Agent, ToolCall } from '../agent.ts';
 import { type DocumentJson, DocumentReply, Unwrapped } from '../../editors/documents/docs-json.ts';
 
@@ -17,29 +17,30 @@ interface Fetching {
   readonly beforeWrite?: true;
 }
 
-const Reply = v.pipe(
-  Unwrapped,
-  v.transform((reply) => ({ reply, document: reply })),
-  v.object({ reply: v.unknown(), document: DocumentReply }),
-);
-
-export const fetchDocument = async (agent: Agent, call: DocumentCall, how?: Fetching): Promise<DocumentJson> =>
-  (await fetchReply(agent, call, how)).document;
+/** Working out an edit and its undo takes about this long. */
+const WORST_MS_PER_MIB = 350;
 
 /** `reply` is the document with every field that Google gave. */
-export async function fetchReply(
+export async function fetchDocument(
   agent: Agent,
   { id, reason }: DocumentCall,
   { comments, beforeWrite }: Fetching = {},
-): Promise<{ reply: unknown; document: DocumentJson }> {
+): Promise<{ reply: unknown; worstMs: number }> {
   const params = { documentId: id, ...(comments && { commentsIncluded: true }) };
   const call = { method: 'docs.read_doc', params, reason, beforeWrite } as const;
-  const found = await agent.readIfSmall(Reply, call, MAX_DOCUMENT_BYTES);
-  if (found) return found;
+  const { result, bytes = 0 } = (await agent.call(call)).parsed ?? {};
+  if (bytes <= MAX_DOCUMENT_BYTES)
+    return { reply: v.parse(Unwrapped, result), worstMs: (WORST_MS_PER_MIB * bytes) / 2 ** 20 };
   throw new Refusal(
     'request_too_large',
     "This document is too large: Google's description of it is over 16 MiB. google_read with drive.read_file_content gives its text. To edit it, the user can move a part into a document of its own.",
   );
+}
+
+export function documentIn(reply: unknown): DocumentJson {
+  const parsed = v.safeParse(DocumentReply, reply, { abortEarly: true });
+  if (parsed.success) return parsed.output;
+  throw unavailable("Google's answer to docs.read_doc could not be read. Try again.");
 }
 
 export const Batch = v.object({

@@ -2,11 +2,11 @@
 import * as v from 'valibot';
 import { type Agent, listOf } from '../agent.ts';
 import { Thread, threadText } from '../files/threads.ts';
+import { perform } from '../long-work/perform.ts';
 import { fillPage, lines, placeOf, showPage } from '../pages.ts';
 import { type DocumentCall, fetchDocument } from './google-docs.ts';
-import { tabsOf } from '../../editors/documents/content.ts';
-import { MERGE_SIGNS, toMarkdown } from './model/markdown.ts';
-import { sectionNamed, sectionsOf, tabsNamed } from './sections.ts';
+import { MERGE_SIGNS } from './model/markdown.ts';
+import { WRITING_MARKDOWN } from './work.ts';
 
 interface Reading extends DocumentCall {
   readonly tab?: string;
@@ -24,13 +24,10 @@ const LEGEND: readonly (readonly [RegExp, string])[] = [
 
 export async function readDocument(agent: Agent, reading: Reading): Promise<string> {
   const from = placeOf(reading.page);
-  const document = await fetchDocument(agent, reading, { comments: reading.comments });
-  const all = tabsOf(document);
-  const tabs = tabsNamed(all, reading.tab);
-  const markdown = toMarkdown(tabs);
-  const section = reading.section ? sectionNamed(sectionsOf(markdown), reading.section) : undefined;
-  const text = markdown.text.slice(section?.from, section?.to);
-  const threads = reading.comments ? v.parse(listOf(Thread), document.comments) : [];
+  const { reply, worstMs } = await fetchDocument(agent, reading, { comments: reading.comments });
+  const { tab, section } = reading;
+  const { text, tabs, isFirstTabOnly, comments } = await perform(WRITING_MARKDOWN, { reply, tab, section }, worstMs);
+  const threads = reading.comments ? v.parse(listOf(Thread), comments) : [];
   const items = [
     ...(text ? `${text}\n`.split(/(?<=\n)/) : []),
     ...(threads.length > 0
@@ -39,8 +36,8 @@ export async function readDocument(agent: Agent, reading: Reading): Promise<stri
   ];
   const page = fillPage(items.slice(from.item - 1), from);
   return lines(
-    tabs.length < all.length && `This is one of ${all.length} tabs. To read them all, leave ?tab= out of the link.`,
-    !all[0]?.id && 'Google gave only the first tab. The document may have more.',
+    tabs !== undefined && `This is one of ${tabs} tabs. To read them all, leave ?tab= out of the link.`,
+    isFirstTabOnly && 'Google gave only the first tab. The document may have more.',
     reading.comments && threads.length === 0 && 'It has no comments.',
     ...LEGEND.map(([pattern, note]) => pattern.test(page.content) && note),
     showPage(page, from),

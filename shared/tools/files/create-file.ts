@@ -2,8 +2,9 @@ import * as v from 'valibot';
 import { Refusal } from '../../protocol/errors.ts';
 import { quote } from '../../text/plain-text.ts';
 import type { Agent } from '../agent.ts';
+import { perform } from '../long-work/perform.ts';
 import { lines } from '../pages.ts';
-import { asCsv, isCode, parseTable } from '../sheets/given-table.ts';
+import { READING_TABLE } from '../sheets/given-table.ts';
 import { sheetsOf } from '../sheets/sheets.ts';
 import { addDrafts } from '../slides/add-slides.ts';
 import { draftsOf } from '../slides/markdown.ts';
@@ -16,6 +17,8 @@ const KINDS = ['document', 'spreadsheet', 'presentation', 'folder'] as const;
 type NewKind = (typeof KINDS)[number];
 
 const MAX_CONTENT_CHARACTERS = 500_000;
+/** Short rows of uneven width take this long to read. */
+const WORST_MS_PER_CHARACTER = 0.004;
 
 interface Making {
   /** The arguments that give Google's tool the content. */
@@ -30,11 +33,10 @@ interface Making {
 }
 
 async function spreadsheetFrom(content: string): Promise<Making> {
-  const { rows, notes } = await parseTable(content);
-  const upload = { contentMimeType: 'text/csv', textContent: asCsv(rows) };
-  const example = rows.flat().find(isCode);
-  if (example === undefined) return { upload, notes };
-  const values = rows.map((cells) => cells.map((cell) => (isCode(cell) ? cell : null)));
+  const { csv, notes, codes } = await perform(READING_TABLE, content, WORST_MS_PER_CHARACTER * content.length);
+  const upload = { contentMimeType: 'text/csv', textContent: csv };
+  if (!codes) return { upload, notes };
+  const { example, values } = codes;
   const finish: Making['finish'] = {
     run: (agent, id, reason) => sheetsOf(agent, id, reason).write({ range: 'A1', values, asText: true }),
     undone: `Sheets has taken codes such as ${quote(example)} for numbers or dates. Write them again with write_cells and as_text.`,

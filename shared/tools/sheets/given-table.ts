@@ -1,5 +1,7 @@
 // The CSV that a new spreadsheet is made from. Google guesses an upload's separator, so it gets plain commas.
+import * as v from 'valibot';
 import { quote } from '../../text/plain-text.ts';
+import { defineWork } from '../long-work/work.ts';
 import { invalid } from '../tool.ts';
 import { cellName, widthOf } from '../../editors/ranges.ts';
 
@@ -106,3 +108,21 @@ export const asCsv = (rows: GivenTable['rows']): string =>
 /** Codes that Google's import would turn into other numbers or dates: 02138, +4915112345, 17 digits, 12E3, 1-2. */
 export const isCode = (cell: string): boolean =>
   /^(?:0\d+|\+\d[\d ()-]{6,}|\d{16,}|\d+E\d+|\d{1,2}[-/]\d{1,2})$/.test(cell);
+
+export const READING_TABLE = defineWork({
+  name: 'table',
+  input: v.string(),
+  output: v.object({
+    csv: v.string(),
+    notes: v.array(v.string()),
+    /** `values` has each code in its place, and null for every other cell. */
+    codes: v.optional(v.object({ example: v.string(), values: v.array(v.array(v.nullable(v.string()))) })),
+  }),
+  async run(content) {
+    const { rows, notes } = await parseTable(content);
+    const [csv, example] = [asCsv(rows), rows.flat().find(isCode)];
+    if (example === undefined) return { csv, notes: [...notes] };
+    const values = rows.map((cells) => cells.map((cell) => (isCode(cell) ? cell : null)));
+    return { csv, notes: [...notes], codes: { example, values } };
+  },
+});

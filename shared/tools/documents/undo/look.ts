@@ -3,10 +3,12 @@ import * as v from 'valibot';
 import { digestOf } from '../../../broker/approvals/question.ts';
 import { Refusal } from '../../../protocol/errors.ts';
 import type { Agent } from '../../agent.ts';
+import { perform } from '../../long-work/perform.ts';
+import { defineWork } from '../../long-work/work.ts';
 import type { Found, Looking } from '../../undo/reversal.ts';
 import { align } from '../edits/align.ts';
 import { requestOf, type Step } from '../edits/steps.ts';
-import { fetchReply, updateCall } from '../google-docs.ts';
+import { Batch, documentIn, fetchDocument, updateCall } from '../google-docs.ts';
 import { TEXT_FIELDS } from './apply.ts';
 import { Draft } from './draft.ts';
 import { type Address, type Json, segmentAt } from './items.ts';
@@ -135,15 +137,26 @@ function lookAtSegment(document: unknown, edited: EditedSegment, mayHaveRun: boo
   });
 }
 
+export const LOOKING = defineWork({
+  name: 'look',
+  input: v.object({ reply: v.unknown(), segments: Reversal.entries.segments, mayHaveRun: v.boolean() }),
+  output: v.union([v.picklist(['restored', 'changed']), Batch]),
+  run({ reply, segments, mayHaveRun }) {
+    const { revisionId } = documentIn(reply);
+    const found = segments.map((segment) => lookAtSegment(reply, segment, mayHaveRun));
+    if (found.every((one) => one === 'restored')) return 'restored' as const;
+    if (!found.every((one) => typeof one !== 'string')) return 'changed' as const;
+    return { requests: found.flat(), revisionId };
+  },
+});
+
 export async function lookAtDocument(agent: Agent, reversal: unknown, { reason, mayHaveRun }: Looking): Promise<Found> {
   const { file: id, segments } = v.parse(Reversal, reversal);
-  const { reply, document } = await fetchReply(agent, { id, reason }, { comments: true, beforeWrite: true });
-  const found = segments.map((segment) => lookAtSegment(reply, segment, mayHaveRun));
-  if (found.every((one) => one === 'restored')) return 'restored';
-  if (!found.every((one) => typeof one !== 'string')) return 'changed';
+  const { reply, worstMs } = await fetchDocument(agent, { id, reason }, { comments: true, beforeWrite: true });
+  const found = await perform(LOOKING, { reply, segments, mayHaveRun }, worstMs);
+  if (typeof found === 'string') return found;
   // Google gives a revision to everyone who may edit.
-  const { revisionId } = document;
-  if (!revisionId)
+  if (!found.revisionId)
     throw new Refusal('access_denied', 'Google does not let this document be edited, so nothing was undone.');
-  return { calls: [updateCall({ id, reason }, { requests: found.flat(), revisionId })] };
+  return { calls: [updateCall({ id, reason }, found)] };
 }
