@@ -204,10 +204,7 @@ describe("a call's approval", () => {
   test('its page never passes off a part of the content for all of it', async () => {
     const session = await broker.signIn();
     for (const values of [[[`Thanks${' '.repeat(1200)}`], ['Secret']], [[...Array(2000).fill(''), 'Secret']]]) {
-      assert.match(
-        (await held(session, writeCells(values, 'payroll'))).words,
-        /Too long to show: the rest of the content/,
-      );
+      assert.match((await held(session, writeCells(values, 'payroll'))).words, /Added: Secret.*Details/s);
     }
     const short = await held(session, writeCells([['a\nrange: b']], 'payroll'));
     assert.match(short.words, /a ⏎ range: b/);
@@ -218,7 +215,7 @@ describe("a call's approval", () => {
       'Content-Type: application/pdf; name=pay.pdf\n\nx',
     ];
     const mime = `Content-Type: multipart/mixed; boundary=b\n\n${parts.map((part) => `--b\n${part}\n`).join('')}--b--`;
-    assert.match((await held(session, draft(mime))).words, /attachmentspay.pdf.*Hi.*Other words/s);
+    assert.match((await held(session, draft(mime))).words, /Attachmentspay.pdf.*Hi.*Other words/s);
   });
 
   test('approving each call of an MCP tool once lets the tool finish, once', async () => {

@@ -145,8 +145,32 @@ for (const row of RELEASES) {
   });
 
   describe(`after a roll-back to ${row.version} from UPSTREAM=mcp`, needsRelease(row), () => {
-    const broker = useDeployment(row, { policy, memory: true, settings: { UPSTREAM: 'mcp' } });
+    const broker = useDeployment(row, {
+      policy,
+      memory: true,
+      settings: { UPSTREAM: 'mcp', REST_METHODS: 'calendar.*' },
+    });
     const { call, held, made } = calling(broker);
+
+    test('an approval that the release showed without its sealed preview counts in no release', async () => {
+      broker.serve('today');
+      const [session, request] = [await broker.signIn(), TWINS.rest.event({ summary: 'Unseen' })];
+      const { url } = await held(session, request);
+
+      broker.serve('released');
+      const page = await session.browser.open(url);
+      assert.doesNotMatch(page.text, /Unseen/);
+      for (const answer of ['window', 'once']) await session.browser.submit(page, { answer });
+      const [answered] = await broker.docs('approvals', { email: session.email });
+      assert.equal(answered.status, 'approved');
+      // Release 0.1 makes no calls.
+      for (const code of row.version.startsWith('0.1') ? ['today'] : ['today', 'released']) {
+        broker.serve(code);
+        const { id, ...fields } = answered;
+        await broker.put('approvals', id, fields);
+        refused(await call(session, request), 403, 'approval_required');
+      }
+    });
 
     test("Google's questions, held tools, marks and counts allow nothing, and are still there afterwards", async () => {
       broker.serve('today');

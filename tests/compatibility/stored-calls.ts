@@ -130,7 +130,8 @@ export function callsAndConnectionsOpen(broker, writer, reader) {
     const waiting = await held(user, inviting('waiting'));
     assert.equal(waiting.url.href, pages.waiting.url.href);
     assert.ok(waiting.words.includes('waiting@example.org'));
-    works(await pages.waiting.answer('once'));
+    // Release 0.2 cannot open a sealed preview, so it has made a page of its own.
+    works(await (reader === 'today' ? pages.waiting : waiting).answer('once'));
     for (const guest of ['waiting', 'approved']) {
       await made(user, inviting(guest));
       refused(await call(user, inviting(guest)), 403, 'approval_required');

@@ -68,7 +68,8 @@ describe("a person's share of Google's day", () => {
     await made(session, exportText('notes'));
     await held(session, writeCells([['=IMAGE(A1)']]));
     const { gmail, sheets, drive } = await counted(session);
-    assert.deepEqual([gmail, sheets, drive], [12, 1, 6]);
+    // The page of the held write reads the sheets' names and the old cell.
+    assert.deepEqual([gmail, sheets, drive], [12, 3, 6]);
     assert.equal(requests().filter(({ method }) => method.startsWith('drive.')).length, drive);
   });
 

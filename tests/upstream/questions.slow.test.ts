@@ -54,7 +54,7 @@ describe("Google's questions", () => {
 
       assert.equal((await call(session, request)).json.approval_url, link);
       await page.getByRole('link', { name: 'Check for a question' }).click();
-      await checkPage(page, 'Create an event?');
+      await checkPage(page, 'Invite eve@example.org to “Contract review”');
       assert.deepEqual(await page.locator('form button').allInnerTexts(), [
         ...['Allow once', 'Always allow for this recipient', 'Always allow this tool', "Don't allow"],
       ]);

@@ -77,7 +77,9 @@ export const noteAgentsDraft = ({ store, now }: RequestBroker, email: string, id
 
 async function draftIn(reply: unknown): Promise<OldDraft | undefined> {
   const raw = textIn(jsonIn(reply).raw) || textIn(jsonIn(jsonIn(reply).message).raw);
-  const { draft } = raw ? await check({ kind: 'mime', base64: raw }) : {};
+  // Google's tool does not say how it encodes this. MIME has a colon, and base64 has none.
+  const base64 = raw.includes(':') ? Buffer.from(raw).toString('base64') : raw;
+  const { draft } = raw ? await check({ kind: 'mime', base64 }) : {};
   // Gmail keeps a Drive file as a link in the HTML.
   return (
     draft && {

@@ -33,6 +33,9 @@ const NewRows = v.object({
   mayOverwrite: v.optional(v.boolean()),
 });
 
+/** Empty rows or columns. `what` is as "rows 2 to 5". */
+const Insertion = v.object({ kind: v.literal('inserted'), what: v.string(), sheet: v.string() });
+
 export const ShownEvent = v.object({
   title: text,
   /** An instant in ISO 8601, or a day. The end of an event of whole days is the day after its last. */
@@ -86,7 +89,18 @@ const Unmodelled = v.object({
   isFormatting: v.optional(v.boolean()),
 });
 
-const Part = v.variant('kind', [Passage, Cells, NewRows, EventChange, Draft, Deletion, Labels, Sharing, Unmodelled]);
+const Part = v.variant('kind', [
+  Passage,
+  Cells,
+  NewRows,
+  Insertion,
+  EventChange,
+  Draft,
+  Deletion,
+  Labels,
+  Sharing,
+  Unmodelled,
+]);
 
 export const Change = v.object({
   file: v.optional(v.object({ id: v.string(), name: v.string() })),

@@ -4,9 +4,11 @@ import type { Part, PartOf, ShownEvent } from './change.ts';
 import { type Json, jsonIn, leftOver, listIn, textIn, without } from './outline.ts';
 import type { OldEvent } from './present.ts';
 
+const WALL_TIME = /^[\d-]{10}T[\d:.]+$/;
+
 /** A time with no offset is on the clocks of `zone`. If that is not known, it stays as it came. */
 function instantOf(time: string, zone = ''): string {
-  const wall = /^[\d-]{10}T[\d:.]+$/.test(time) ? Date.parse(`${time}Z`) : NaN;
+  const wall = WALL_TIME.test(time) ? Date.parse(`${time}Z`) : NaN;
   if (!zone || Number.isNaN(wall)) return time;
   try {
     const clock = clockIn(zone);
@@ -131,9 +133,9 @@ export function toolEventChange(id: string, args: Json, old: OldEvent | undefine
       : instantOf(textIn(time).replace(/^[\d-]{10}$/, '$&T00:00'), textIn(args.timeZone));
   const [start, end] = [timeOf(args.startTime), timeOf(args.endTime)];
   // A new start alone keeps the length.
-  const keptLength = Date.parse(start) + Date.parse(base.end) - Date.parse(base.start);
-  const movedEnd =
-    /(?:Z|[+-]\d\d:?\d\d)$/i.test(start) && !Number.isNaN(keptLength) ? new Date(keptLength).toISOString() : '';
+  const isWall = WALL_TIME.test(start);
+  const keptEnd = Date.parse(isWall ? `${start}Z` : start) + Date.parse(base.end) - Date.parse(base.start);
+  const movedEnd = Number.isNaN(keptEnd) ? '' : new Date(keptEnd).toISOString().slice(0, isWall ? -1 : undefined);
   const isRemoved = isAmong(addressesIn(args.removedAttendeeEmails));
   const kept = base.guests.filter((guest) => !isRemoved(guest));
   const isKept = isAmong(kept);

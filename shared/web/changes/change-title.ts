@@ -108,6 +108,8 @@ export function changeTitle({ file, parts, isOldUnknown, unseen }: Change, clock
       );
     case 'rows':
       return `Add ${counted(first.rows.length, 'row')} to ${name}${more}`;
+    case 'inserted':
+      return `Insert empty ${first.what} in ${name}${more}`;
     case 'deleted':
       return `Delete ${first.what}${first.name && ` ${named(first.name)}`}${file ? ` from ${name}` : ''}${more}`;
     case 'event':

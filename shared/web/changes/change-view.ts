@@ -45,11 +45,13 @@ function cellsView({ sheet, cells }: PartOf<'cells'>): Html {
     text ? foldedText(text, mark) : html`<span class="soft">${text === undefined ? 'unknown' : 'empty'}</span>`;
   const row = ({ address, old, new: now }: (typeof cells)[number]): Html =>
     html`<tr><th scope="row">${address}</th><td>${value(old, old === now ? undefined : removed)}</td><td>${value(now, old === now ? undefined : added)}</td></tr>`;
+  // Cells that stay as they are must not push the others under the fold.
+  const changedFirst = cells.toSorted((a, b) => Number(a.old === a.new) - Number(b.old === b.new));
   const table = (some: readonly (typeof cells)[number][]): Html =>
     html`<table class="cells"><thead><tr><th scope="col">Cell</th><th scope="col">Before</th><th scope="col">After</th></tr></thead><tbody>${some.map(row)}</tbody></table>`;
   return box(
     html`${sheetName(sheet)}<small>${counted(cells.length, 'cell')}</small>`,
-    foldedList(cells, 12, 'cell', table),
+    foldedList(changedFirst, 12, 'cell', table),
   );
 }
 
@@ -84,6 +86,11 @@ function partView(part: Part, viewing: Viewing): Html {
       return cellsView(part);
     case 'rows':
       return rowsView(part);
+    case 'inserted':
+      return box(
+        html`Inserts empty ${part.what}<small>${sheetName(part.sheet)}. What follows moves along.</small>`,
+        false,
+      );
     case 'event':
       return eventView(part, viewing);
     case 'draft':

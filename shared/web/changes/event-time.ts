@@ -9,10 +9,14 @@ export interface Clock {
 
 const isDay = (time: string): boolean => /^\d{4}-\d\d-\d\d$/.test(time);
 const isInstant = (time: string): boolean => /T.*(?:Z|[+-]\d\d:?\d\d)$/i.test(time);
-const isReadable = (time: string): boolean => (isDay(time) || isInstant(time)) && !Number.isNaN(Date.parse(time));
+/** It names no zone, so Google reads it on the calendar's clocks. */
+export const isWallTime = (time: string): boolean => /^[\d-]{10}T[\d:.]+$/.test(time);
+const dateOf = (time: string): Date => new Date(isWallTime(time) ? `${time}Z` : time);
+const isReadable = (time: string): boolean =>
+  (isDay(time) || isInstant(time) || isWallTime(time)) && !Number.isNaN(dateOf(time).getTime());
 
 function dayOf(time: string, { zone, now }: Clock): string {
-  const [date, timeZone] = [new Date(time), isDay(time) ? 'UTC' : zone];
+  const [date, timeZone] = [dateOf(time), isInstant(time) ? zone : 'UTC'];
   const say = (options: Intl.DateTimeFormatOptions, when = date): string =>
     when.toLocaleDateString('en-GB', { ...options, timeZone });
   const year = say({ year: 'numeric' });
@@ -20,7 +24,7 @@ function dayOf(time: string, { zone, now }: Clock): string {
 }
 
 const hourOf = (time: string, { zone }: Clock): string =>
-  new Date(time).toLocaleTimeString('en-GB', { timeStyle: 'short', timeZone: zone });
+  dateOf(time).toLocaleTimeString('en-GB', { timeStyle: 'short', timeZone: isInstant(time) ? zone : 'UTC' });
 
 /** "Monday 7 January at 10:00". A time that cannot be read is given as it came. */
 export function startInWords(start: string, clock: Clock): string {

@@ -2,7 +2,7 @@
 import type { PartOf, ShownEvent, ShownMail } from '../../broker/changes/change.ts';
 import { type Html, html } from '../../text/html.ts';
 import { address } from '../pages/parts.ts';
-import { type Clock, ruleInWords, timeInWords } from './event-time.ts';
+import { type Clock, isWallTime, ruleInWords, timeInWords } from './event-time.ts';
 import { added, foldedList, foldedText, removed } from './folding.ts';
 
 export interface Viewing extends Clock {
@@ -52,11 +52,17 @@ export function eventView({ before, after, notifies }: PartOf<'event'>, viewing:
   if (!shown) return html``;
   const field = (of: (event: ShownEvent) => string): Html | false => compared(before && of(before), of(shown));
   const when = field((event) => timeInWords(event, viewing));
+  const own = viewing.zone.replaceAll('_', ' ');
+  const zone = !isWallTime(shown.start)
+    ? own
+    : before
+      ? `${own} for the old time, and the calendar’s own for the new`
+      : 'the calendar’s own';
   const hasGuests = shown.guests.length > 0 || !!before?.guests.length;
   const state = !after ? 'Cancelled event' : before ? 'Event' : 'New event';
   return html`<div class="part${!after && ' gone'}"><div class="where">${state}</div><div class="inner">
 <div class="name">${field(({ title }) => title)}</div>
-<dl>${entry('When', when && html`${when}${shown.start.includes('T') && html`<small>Time zone: ${viewing.zone.replaceAll('_', ' ')}</small>`}`)}
+<dl>${entry('When', when && html`${when}${shown.start.includes('T') && html`<small>Time zone: ${zone}</small>`}`)}
 ${entry(
   'Repeats',
   field(({ repeats }) => repeats.map(ruleInWords).join('\n')),

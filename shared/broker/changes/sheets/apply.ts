@@ -101,7 +101,7 @@ export function applied(
       }
     } else if (operation.kind === 'clear') {
       for (const cell of within) cell.now = '';
-      if (!rows || within.length === 0)
+      if (!rows || (within.length === 0 && operations.length === 1))
         parts.push(deletion(`the content of ${boxInWords(box)} in the sheet`, sheet, rows && []));
     } else if (operation.kind === 'drop') {
       parts.push(deletion('the sheet', sheet, rows && within));
@@ -112,7 +112,7 @@ export function applied(
       if (kind === 'delete') {
         parts.push(deletion(`${linesInWords(box, axis)} of the sheet`, sheet, rows && within));
         cells = cells.filter((cell) => !isIn(box, cell));
-      } else parts.push({ kind: 'other', what: `Insert empty ${linesInWords(box, axis)}`, outline: `sheet: ${sheet}` });
+      } else parts.push({ kind: 'inserted', what: linesInWords(box, axis), sheet });
       for (const cell of cells) if (cell[axis] >= start) cell[axis] += kind === 'delete' ? -size : size;
     }
   }
