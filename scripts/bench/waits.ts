@@ -11,7 +11,7 @@ import type { Measurement, Rig, Running } from './rig.ts';
 import { CHECKED, withSettings } from './set-ups.ts';
 import { documentOf, personWith, useTool } from './tools.ts';
 import { MAIL_MIB, strangersMail, WORST_CALLS } from './worst-cases.ts';
-import { FILES, WORST_TOOLS } from './worst-tools.ts';
+import { FILES, LONG_LINES, WORST_TOOLS } from './worst-tools.ts';
 
 const MOST_MS = 200;
 const FRACTIONS = [1, 0.1];
@@ -124,13 +124,16 @@ export const toolWaits: Measurement = async (rig, size) => {
     { id: FILES.sheet, rows: [['a']] },
     { id: FILES.deck, mimeType: TYPES.presentation },
     documentOf(FILES.notes, 20),
+    documentOf(FILES.long, LONG_LINES),
+    documentOf(`${FILES.long}-tenth`, LONG_LINES / 10),
   ]);
+  rig.stack.google.control({ faults: [{ method: 'sheets.spreadsheets.values.update', mode: 'empty' }] });
   const replay = await startReplay(rig.stack.google.url, WRITES);
   const setUp = withSettings(CHECKED, { GOOGLE_API_URL: replay.url });
   const results: Result[] = [];
   try {
-    for (const { title, name, input, expected } of WORST_TOOLS) {
-      const target = await rig.launch('mcp', { setUp });
+    for (const { title, name, input, expected, overRest } of WORST_TOOLS) {
+      const target = await rig.launch('mcp', overRest ? {} : { setUp });
       // Google's answer to this small one is the one that is repeated.
       await useTool(target, session, name, input(0.001), expected);
       const inputs = FRACTIONS.map(input);

@@ -1,5 +1,4 @@
 // The arguments and documents that cost the agents' tools most, each within the stated limits.
-import { MIB } from './large-calls.ts';
 import { linkTo } from './tools.ts';
 import { filled } from './worst-cases.ts';
 
@@ -9,17 +8,22 @@ export interface WorstTool {
   /** `part` is 1 for the largest. */
   readonly input: (part: number) => object;
   readonly expected: RegExp;
+  /** Otherwise in the checked set-up. */
+  readonly overRest?: true;
 }
 
-export const FILES = { sheet: 'worst-sheet', notes: 'worst-notes', deck: 'worst-deck' };
+export const FILES = { sheet: 'worst-sheet', notes: 'worst-notes', deck: 'worst-deck', long: 'worst-long' };
 
-const cells = (title: string, mib: number, row: readonly unknown[], more = {}): WorstTool => ({
-  title: `write_cells with ${mib} MiB of ${title}`,
+/** Their JSON is about 8 MiB. */
+export const LONG_LINES = 18_000;
+
+const cells = (title: string, rows: number, row: readonly unknown[], more = {}): WorstTool => ({
+  title: `write_cells with ${title}`,
   name: 'write_cells',
   input: (part) => ({
     file: linkTo('spreadsheets', FILES.sheet),
     range: 'Sheet1!A1',
-    values: Array.from({ length: Math.floor((part * mib * MIB) / (JSON.stringify(row).length + 1)) }, () => row),
+    values: Array.from({ length: Math.ceil(part * rows) }, () => row),
     ...more,
   }),
   expected: /^Wrote/,
@@ -47,10 +51,19 @@ const edit = (title: string, markdown: (part: number) => string): WorstTool => (
 });
 
 export const WORST_TOOLS: readonly WorstTool[] = [
-  cells('tiny cells', 11, Array(100).fill(1)),
-  cells('tiny rows as text', 6, ['1-2'], { as_text: true }),
+  { ...cells('11 MiB of tiny cells, over REST', 57_000, Array(100).fill(1)), overRest: true },
+  cells('200,000 rows as text', 200_000, ['1-2'], { as_text: true }),
   newFile('CSV in tiny rows', 'spreadsheet', '01\n'),
   newFile('Markdown marks', 'document', '*a* [b](c) '),
   slides('list items', '- *a*\n'),
   edit('2,000 lines of marks', (part) => `- ${'*a* b '.repeat(7)}\n`.repeat(part * 2000)),
+  {
+    title: 'edit_document with text that is not in a document of 8 MiB',
+    name: 'edit_document',
+    input: (part) => ({
+      file: linkTo('document', part < 1 ? `${FILES.long}-tenth` : FILES.long),
+      edits: [{ old: 'Line 101x. The figs', new: 'Row' }],
+    }),
+    expected: /is not in the document/,
+  },
 ];

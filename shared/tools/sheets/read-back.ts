@@ -3,6 +3,7 @@ import { Refusal } from '../../protocol/errors.ts';
 import { quote } from '../../text/plain-text.ts';
 import { asData, head, lines } from '../pages.ts';
 import { type Area, cellName, leftOf, rowsOf } from '../../editors/ranges.ts';
+import { areTooMany } from './given-cells.ts';
 import type { Cells } from './replies.ts';
 import type { Rows, Sheets } from './sheets.ts';
 import { csvRow } from './spreadsheet.ts';
@@ -20,6 +21,9 @@ export function mayBeMisread(cell: Rows[number][number]): cell is string {
   const isPlainNumber = /^-?(?:0|[1-9]\d{0,14})(?:\.\d{0,5}[1-9])?$/.test(cell);
   return !isPlainNumber && (/^\s*(?:[+-].|[(.\p{Sc} ]*\d)/u.test(cell) || DAY_OF_MONTH.test(cell));
 }
+
+/** Where there are too many to look at, any may be. */
+export const anyMayBeMisread = (typed: Rows): boolean => areTooMany(typed) || typed.some((row) => row.some(mayBeMisread));
 
 /** `pick` gives a line for each cell that is worth one. */
 function aboutCells(
@@ -61,7 +65,7 @@ async function rowsNow(sheets: Sheets, area: Area): Promise<Cells['rows'] | unde
 const KEEP = 'To keep text exactly, write it to the same cells again with as_text.';
 
 export const unreadWarning = (typed: Rows): string =>
-  typed.some((row) => row.some(mayBeMisread))
+  anyMayBeMisread(typed)
     ? `The cells were not read back, and Sheets may have taken text such as 02138 for a number or a date. ${KEEP}`
     : '';
 
