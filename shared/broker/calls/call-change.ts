@@ -3,10 +3,10 @@ import { Refusal } from '../../protocol/errors.ts';
 import { digestOf } from '../approvals/question.ts';
 import type { RequestBroker } from '../broker.ts';
 import type { Change } from '../changes/change.ts';
-import { type Destructive, isDestructive } from '../changes/destructive.ts';
+import type { Destructive } from '../changes/destructive.ts';
 import { fitChange } from '../changes/fit-change.ts';
 import { jsonIn } from '../changes/outline.ts';
-import { type Worked, workOut } from '../changes/work-out.ts';
+import type { Worked } from '../changes/work-out.ts';
 import { restFormOf, type Write } from '../changes/write.ts';
 import type { LookUp } from './look-up.ts';
 import { presentAt } from './present.ts';
@@ -28,11 +28,14 @@ export class CallChange {
   }
 
   /** Without `mayAsk`, what only Google could tell stays in doubt. */
-  isDestructive(mayAsk: boolean): Promise<Destructive> {
+  async isDestructive(mayAsk: boolean): Promise<Destructive> {
+    // Loaded only now, so that a read's cold start does without the editors' models.
+    const { isDestructive } = await import('../changes/destructive.ts');
     return isDestructive(this.#write, presentAt(this.broker, this.lookUp, this.#write.email, mayAsk));
   }
 
-  #workOut(): Promise<Worked> {
+  async #workOut(): Promise<Worked> {
+    const { workOut } = await import('../changes/work-out.ts');
     return (this.#worked ??= workOut(this.#write, presentAt(this.broker, this.lookUp, this.#write.email, true)));
   }
 

@@ -12,7 +12,6 @@ import { Keeper } from '../undo/keep.ts';
 import type { Edit } from './edits/plan.ts';
 import { changeDocument, type DocumentCall, fetchDocument } from './google-docs.ts';
 import { type Digests, namesSuggestion, outcomeOf } from './suggestions.ts';
-import { DIGESTING, PLANNING_EDITS } from './work.ts';
 
 const MAX_EDITS = 100;
 const MAX_LINES = 2000;
@@ -41,8 +40,6 @@ const OneEdit = v.pipe(
   v.strictObject(EDIT),
 );
 
-const Plan = PLANNING_EDITS.output;
-
 const sizeOf = (edits: readonly Edit[]): number =>
   edits.reduce((sum, edit) => sum + edit.old.length + edit.new.length, 0);
 
@@ -68,6 +65,7 @@ const OUTCOMES = {
 async function checkSuggestion(agent: Agent, call: DocumentCall, reply: unknown, before: Digests): Promise<string> {
   if (namesSuggestion(reply)) return OUTCOMES.suggested;
   try {
+    const { DIGESTING } = await import('./work.ts');
     const now = await fetchDocument(agent, call);
     return OUTCOMES[outcomeOf(before, await perform(DIGESTING, { reply: now.reply }, now.worstMs))];
   } catch (error) {
@@ -105,6 +103,8 @@ export const editDocument = defineTool(
     checkSize(edits);
     const call = { id: file.id, reason, suggest };
     const keeper = await Keeper.of(agent, 'edit_document');
+    const { PLANNING_EDITS } = await import('./work.ts');
+    const Plan = PLANNING_EDITS.output;
     const workOut = async (): Promise<v.InferOutput<typeof Plan>> => {
       // An undo must know which text has comments.
       const how = { comments: !!keeper && !suggest, beforeWrite: true } as const;

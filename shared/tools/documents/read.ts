@@ -5,8 +5,8 @@ import { Thread, threadText } from '../files/threads.ts';
 import { perform } from '../long-work/perform.ts';
 import { fillPage, lines, placeOf, showPage } from '../pages.ts';
 import { type DocumentCall, fetchDocument } from './google-docs.ts';
+import { WRITING_MARKDOWN } from './markdown-work.ts';
 import { MERGE_SIGNS } from './model/markdown.ts';
-import { WRITING_MARKDOWN } from './work.ts';
 
 interface Reading extends DocumentCall {
   readonly tab?: string;

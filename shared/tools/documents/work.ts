@@ -1,4 +1,4 @@
-// What the tools work out from Google's description of a document, which may be 16 MiB.
+// What the tools that write work out from Google's description of a document. It is loaded only when one of them runs.
 import * as v from 'valibot';
 import { tabsOf } from '../../editors/documents/content.ts';
 import { defineWork } from '../long-work/work.ts';
@@ -9,7 +9,7 @@ import { planEdits } from './edits/plan.ts';
 import { Batch, documentIn } from './google-docs.ts';
 import { isContent } from './model/inline.ts';
 import { indexAt, type Markdown, placedPieces, type Span, toMarkdown } from './model/markdown.ts';
-import { sectionNamed, sectionsOf, tabsNamed } from './sections.ts';
+import { tabsNamed } from './sections.ts';
 import { Digests, digestsOf } from './suggestions.ts';
 import { DocumentUndo, documentUndo } from './undo/record.ts';
 
@@ -19,31 +19,6 @@ const MAX_REQUESTS = 20_000;
 
 const Name = v.optional(v.string());
 const DOCUMENT = { reply: v.unknown(), tab: Name };
-
-export const WRITING_MARKDOWN = defineWork({
-  name: 'markdown',
-  input: v.object({ ...DOCUMENT, section: Name }),
-  output: v.object({
-    text: v.string(),
-    /** How many the document has, if the text leaves some out. */
-    tabs: v.optional(v.number()),
-    isFirstTabOnly: v.boolean(),
-    comments: v.optional(v.unknown()),
-  }),
-  run({ reply, tab, section: heading }) {
-    const document = documentIn(reply);
-    const all = tabsOf(document);
-    const tabs = tabsNamed(all, tab);
-    const markdown = toMarkdown(tabs);
-    const section = heading ? sectionNamed(sectionsOf(markdown), heading) : undefined;
-    return {
-      text: markdown.text.slice(section?.from, section?.to),
-      tabs: tabs.length < all.length ? all.length : undefined,
-      isFirstTabOnly: !all[0]?.id,
-      comments: document.comments,
-    };
-  },
-});
 
 const SUGGESTED = { because: 'it was sent as a suggestion, which the user can reject in the document' };
 

@@ -2,8 +2,9 @@
 import { parentPort } from 'node:worker_threads';
 import * as v from 'valibot';
 import { Refusal } from '../../protocol/errors.ts';
+import { WRITING_MARKDOWN } from '../documents/markdown-work.ts';
 import { LOOKING } from '../documents/undo/look.ts';
-import { DIGESTING, PLANNING_COMMENT, PLANNING_EDITS, WRITING_MARKDOWN } from '../documents/work.ts';
+import { DIGESTING, PLANNING_COMMENT, PLANNING_EDITS } from '../documents/work.ts';
 import { READING_TABLE } from '../sheets/given-table.ts';
 import { Job } from './work.ts';
 
