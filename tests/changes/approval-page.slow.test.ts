@@ -51,7 +51,7 @@ for (const UPSTREAM of UPSTREAMS) {
       assert.deepEqual([marked(page, 'del'), marked(page, 'ins')], [['Monday'], ['Friday']]);
       assert.match(
         openWords(page),
-        /Under Dates.*We all meet on MondayFriday\.\nCosts.*Who can see it\s+You, .*everyone at example.com/s,
+        /Under Dates.*We all meet on MondayFriday\.\nCosts.*Who can see it now\s+You, .*everyone at example.com/s,
       );
       assert.doesNotMatch(openWords(page), /Index|\bdocs\./);
       assert.match(page.words, /Details.*startIndex: 28/s);
@@ -200,6 +200,12 @@ for (const UPSTREAM of UPSTREAMS) {
       });
       return;
     }
+
+    test("a time that names no zone is in words too, on the calendar's own clocks", async () => {
+      const params = { summary: 'Launch', startTime: '2030-01-07T10:00:00', endTime: '2030-01-07T11:00:00' };
+      const page = await held(session, { method: 'calendar.create_event', params });
+      assert.match(openWords(page), /on Monday 7 January 2030 at 10:00\?.*10:00 – 11:00.*the calendar’s own/s);
+    });
 
     const { use, fails } = usingMcp(broker);
     const edit = { file: link('document', 'plan'), edits: [{ old: 'Monday', new: 'Friday', section: 'Dates' }] };

@@ -52,10 +52,13 @@ describe('approval pages in Chromium', needs('chromium'), () => {
     { old: '', new: 'Marketing starts in April.', section: 'Dates' },
   ];
   const KINDS = [
-    [/^Replace .* in “Spring launch”\?/, ofTool('edit_document', { file: link('document', 'plan'), edits })],
+    [
+      'Change the text of “Spring launch” in several places?',
+      ofTool('edit_document', { file: link('document', 'plan'), edits }),
+    ],
     [/^Remove 1,\d+ characters of text from “Spring launch”\?/, ofCall(write.edit('plan', [remove(158, 1275)]))],
     [
-      'Change 4 cells in “Quarterly budget”?',
+      'Change 3 cells in “Quarterly budget”?',
       ofCall(
         write.cells('budget', 'Sheet1!A4', [
           ['Sales', 2600],
@@ -81,7 +84,7 @@ describe('approval pages in Chromium', needs('chromium'), () => {
       ofCall(write.invite('Review', 'dana@example.org')),
     ],
     [
-      'Change “Design review”, on Monday 7 January 2030 at 10:00?',
+      'Move “Design review” to Tuesday 8 January 2030 at 15:00, and change its guests?',
       ofCall(write.move('design', [], OUTSIDER, 'carol@example.com')),
     ],
     ['Cancel “Design review”', ofCall(write.cancel('design'))],

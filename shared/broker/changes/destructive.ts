@@ -22,6 +22,10 @@ const ALWAYS = new Set(
 const UNBOUNDED = ['replaceNamedRangeContent', 'acceptSuggestion', 'rejectSuggestion', 'deleteSuggestion'];
 const REMOVING = ['deleteContentRange', 'replaceAllText'];
 
+/** Requests of Sheets and Slides whose fields decide. */
+const LOOKED_INTO = ['updateCells', 'repeatCell', 'updateSheetProperties', 'deleteObject'];
+const MOST_LOOKED_INTO = 5000;
+
 const worst = (all: readonly Destructive[]): Destructive => all.includes(true) || (all.includes('maybe') && 'maybe');
 
 /** Emptying one cell is an edit like any other. */
@@ -40,7 +44,6 @@ function ofSheetRequest(kind: string, fields: Json): Destructive {
   // A smaller grid loses its last rows or columns.
   if (kind === 'updateSheetProperties')
     return /\*|(?<![a-z])(?:row|column)_?Count|grid_?Properties\s*(?:,|$)/i.test(textIn(fields.fields)) && 'maybe';
-  if ((kind !== 'updateCells' && kind !== 'repeatCell') || keepsValues(fields)) return false;
   const [first] = operationsOf(kind, fields)?.operations ?? [];
   if (!first)
     return kind === 'repeatCell' && jsonIn(fields.cell).userEnteredValue && textIn(fields.fields) === 'userEnteredValue'
@@ -73,12 +76,26 @@ async function ofDraft({ params }: Write, present: Present): Promise<Destructive
   return (await present.draft(id))?.hasAttachments ?? 'maybe';
 }
 
+/** Every write comes here, so a batch of a million requests must cost little more than one pass. */
+function overview(all: readonly unknown[]): { kinds: string[]; requests: [string, Json][]; isWhole: boolean } {
+  const [kinds, requests] = [new Set<string>(), new Array<[string, Json]>()];
+  for (const request of all) {
+    const json = jsonIn(request);
+    for (const kind in json) {
+      if (json[kind] === null) continue;
+      kinds.add(kind);
+      const needsLook = LOOKED_INTO.includes(kind) && !(kind.includes('Cell') && keepsValues(jsonIn(json[kind])));
+      if (needsLook && requests.length <= MOST_LOOKED_INTO) requests.push([kind, jsonIn(json[kind])]);
+    }
+  }
+  return { kinds: [...kinds], requests, isWhole: requests.length <= MOST_LOOKED_INTO };
+}
+
 /** It reads only where the call alone cannot tell. */
 export async function isDestructive(write: Write, present: Present): Promise<Destructive> {
   const { id, params, body } = write;
   const form = restFormOf(write);
-  const requests = requestsOf(write).flatMap(kindsOf);
-  const kinds = [...new Set(requests.map(([kind]) => kind))];
+  const { kinds, requests, isWhole } = overview(requestsOf(write));
   if (isAlwaysDestructive(id) || kinds.some((kind) => ALWAYS.has(kind))) return true;
   switch (form) {
     case 'calendar.events.insert':
@@ -95,12 +112,13 @@ export async function isDestructive(write: Write, present: Present): Promise<Des
     case 'sheets.spreadsheets.values.batchUpdate':
       return isBlanking(rangesOf(write).flatMap(({ values }) => listIn(values)));
     case 'sheets.spreadsheets.batchUpdate':
-      return worst(requests.map(([kind, fields]) => ofSheetRequest(kind, fields)));
+      return worst([...requests.map(([kind, fields]) => ofSheetRequest(kind, fields)), !isWhole && 'maybe']);
     case 'docs.documents.batchUpdate':
       return ofDocument(write, kinds, present);
     case 'slides.presentations.batchUpdate': {
       const deleted = new Set(requests.flatMap(([kind, { objectId }]) => (kind === 'deleteObject' ? [objectId] : [])));
       if (deleted.size === 0) return false;
+      if (!isWhole) return 'maybe';
       return (
         (await present.deck(textIn(params.presentationId)))?.slides.some(({ objectId }) => deleted.has(objectId)) ??
         'maybe'

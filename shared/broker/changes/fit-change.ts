@@ -10,6 +10,8 @@ const ROOM = { written: MAX_WRITTEN + 4096, old: 100 * 1024, frame: 260 * 1024 }
 const OLD = ['old', 'before', 'sample', 'heading', 'place', 'name', 'sheet'];
 /** Short words of the broker's own. */
 const FIXED = ['kind', 'mark', 'notifies', 'address', 'holds', 'what'];
+/** A text this short, such as a name or an address, is kept even after a long one has taken all the room. */
+const SHORT = 100;
 /** The lists whose last items can be left out. */
 const CUT = [
   'parts',
@@ -61,7 +63,7 @@ export function fitChange(change: Change, bytes = Infinity): Change {
     }
     left.frame -= 4;
     if (typeof value !== 'string') return value;
-    const payer = FIXED.includes(name) ? 'frame' : room;
+    const payer = FIXED.includes(name) || (value.length <= SHORT && left[room] < SHORT) ? 'frame' : room;
     const fitted = payer === 'frame' || value === '' ? value : fitText(value, left[room]);
     left[payer] -= sizeOf(fitted) - 2;
     if (fitted !== value) unseen += value.length - fitted.length + 1;

@@ -41,8 +41,9 @@ function eventTitle({ before, after }: PartOf<'event'>, clock: Clock, isOldUnkno
   const isMoved = Date.parse(before.start) !== Date.parse(after.start);
   const isResized = !isMoved && Date.parse(before.end) !== Date.parse(after.end);
   if (answer && !isMoved && !isResized && invited.length + dropped.length === 0) return `${answer} ${name}${at}`;
-  if (differs.length > 0 || isResized || (dropped.length > 0 && (isMoved || invited.length > 0)))
-    return `Change ${name}${at}`;
+  if (differs.length === 0 && isMoved && dropped.length > 0)
+    return `Move ${name} to ${startInWords(after.start, clock)}, and change its guests`;
+  if (differs.length > 0 || isResized || (dropped.length > 0 && invited.length > 0)) return `Change ${name}${at}`;
   if (isMoved)
     return `Move ${name} to ${startInWords(after.start, clock)}${invited.length > 0 ? `, and invite ${some(invited)}` : ''}`;
   if (invited.length > 0) return `Invite ${some(invited)} to ${name}${at}`;
@@ -60,11 +61,16 @@ function textTitle(passages: readonly PartOf<'text'>[], file: string): string {
   if (passages.some(({ isSuggestion }) => isSuggestion))
     return `Suggest ${counted(passages.length, 'edit')} to ${file}`;
   if (put.length === 0) return `Remove ${say(taken)} from ${file}`;
-  return taken.length === 0 ? `Add ${say(put)} to ${file}` : `Replace ${say(taken)} with ${say(put)} in ${file}`;
+  if (taken.length === 0) return `Add ${say(put)} to ${file}`;
+  return taken.length + put.length === 2
+    ? `Replace ${say(taken)} with ${say(put)} in ${file}`
+    : `Change the text of ${file} in several places`;
 }
 
 function cellsTitle(parts: readonly PartOf<'cells'>[], file: string): string {
-  const cells = parts.flatMap((part) => part.cells);
+  const written = parts.flatMap((part) => part.cells);
+  const changed = written.filter((cell) => cell.old !== cell.new);
+  const cells = changed.length > 0 ? changed : written;
   const verb = cells.every((cell) => cell.new === '')
     ? 'Clear'
     : cells.every(({ old }) => old === '')

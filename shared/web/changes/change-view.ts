@@ -59,7 +59,7 @@ function rowsView({ sheet, rows, mayOverwrite }: PartOf<'rows'>): Html {
   const table = (some: readonly string[][]): Html =>
     html`<div class="wide" tabindex="0"><table><tbody>${some.map((row) => html`<tr>${row.map((cell) => html`<td>${!!cell && foldedText(cell, added)}</td>`)}</tr>`)}</tbody></table></div>`;
   return box(
-    html`${sheetName(sheet)}<small>${counted(rows.length, 'new row')}, below the table${mayOverwrite && ', in place of anything that is there'}</small>`,
+    html`${sheetName(sheet)}<small>${counted(rows.length, 'new row')}, below the table${mayOverwrite && '. Any cells in the way are overwritten'}</small>`,
     foldedList(rows, 12, 'row', table),
   );
 }
@@ -73,7 +73,7 @@ function labelsView({ threads, added: put, removed: taken }: PartOf<'labels'>): 
   const list = (name: string, labels: readonly string[], mark: (inner: Html) => Html): Html | false =>
     labels.length > 0 && html`<dt>${name}</dt><dd>${labels.map((label) => html`${mark(claimed(label))} `)}</dd>`;
   return box(
-    html`${counted(threads, 'mail thread')}`,
+    html`${counted(threads, 'mail thread')}<small>Only you see your labels, and no mail is deleted</small>`,
     html`<dl class="inner">${list('Labels added', put, added)}${list('Labels removed', taken, removed)}</dl>`,
   );
 }

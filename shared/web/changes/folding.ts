@@ -15,7 +15,10 @@ export const inLines = (text: string): Html =>
   html`${text.split(/(\r?\n|[\t\v])/).map((piece, index) => (index % 2 === 0 ? !!piece && claimed(piece) : piece === '\t' ? html`\t` : html`\n`))}`;
 
 export function foldedText(text: string, wrap = (inner: Html): Html => inner): Html {
-  const start = cut(text, OPEN_CHARACTERS).split('\n', OPEN_LINES).join('\n');
+  const start = cut(text, OPEN_CHARACTERS)
+    .replace(/(?<=\s)\S{1,30}$/, '')
+    .split('\n', OPEN_LINES)
+    .join('\n');
   const rest = text.slice(start.length);
   if (rest.length < 100 && !rest.trim().includes('\n')) return wrap(inLines(text));
   return html`${wrap(inLines(start))}${folded(`${counted(rest.length, 'more character')}`, wrap(inLines(rest)))}`;

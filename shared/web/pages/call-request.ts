@@ -55,6 +55,15 @@ function fileEntry({ files }: Preview): Html | false {
   return files.length > 0 && entry(files.length > 1 ? 'Files' : 'File', html`${files.map(item)}`);
 }
 
+/** Labelling reads no mail, so the page has no subject to show. */
+function threadEntry({ email, command_context: { threadId } }: Approval): Html | false {
+  if (typeof threadId !== 'string' || !/^[\w-]+$/.test(threadId)) return false;
+  return entry(
+    'Mail thread',
+    html`<a href="https://mail.google.com/mail/?authuser=${encodeURIComponent(email)}#all/${threadId}" rel="noreferrer">Open it in Gmail</a>`,
+  );
+}
+
 const people = (parties: readonly string[]): Html =>
   html`${parties.map((party, index) => html`${index > 0 && ', '}${address(party)}`)}`;
 
@@ -73,8 +82,8 @@ ${!!excerpt && entry(excerpt.endsWith('…') ? 'The start of the content' : 'Con
   const showsPeople = change.parts.some(({ kind }) => kind === 'event' || kind === 'draft' || kind === 'access');
   const seenBy =
     audience &&
-    entry('Who can see it', audience.length > 0 ? html`You, ${people(audience)}` : html`Only you and your agent`);
+    entry('Who can see it now', audience.length > 0 ? html`You, ${people(audience)}` : html`Only you and your agent`);
   const request = html`<dl>${method}${details(preview)}${!!outline && entry(outline.endsWith('…') ? 'The start of the request' : 'The request', html`<pre>${inLines(outline)}</pre>`)}</dl>`;
   return html`${warnings(preview)}<h2>What will change</h2>${changeView(change, { ...clock, outsiders })}
-<dl>${fileEntry(preview)}${seenBy}${!showsPeople && named}</dl>${folded('Details', request)}`;
+<dl>${fileEntry(preview)}${threadEntry(approval)}${seenBy}${!showsPeople && named}</dl>${folded('Details', request)}`;
 }

@@ -113,6 +113,7 @@ export function documentChange(document: DocumentJson, requests: readonly unknow
           sum + stretches.reduce((all, { mark, text }) => all + (mark === 'added' ? text.length : 0), 0),
         0,
       );
+    if (suggests) effort += texts.all.reduce((sum, text) => sum + text.suggested.length * text.stretches.length, 0);
     if (second || effort > MAX_EFFORT || texts.all.some(({ stretches }) => stretches.length > MAX_STRETCHES)) break;
     // A suggestion of one's own goes at once, which moves the later indexes. Google does not say whose one is.
     if (suggests && texts.all.some((text) => text.suggested.some(([start, end]) => takes(text, start, end)))) break;

@@ -4,6 +4,7 @@ import type { MarkedText } from './marked-text.ts';
 import type { Texts } from './requests.ts';
 
 const REACH = 24;
+const MOST_ALIKE = 1000;
 
 /** The words around an index within its paragraph, how often they came before, and their heading. */
 function landmark(text: MarkedText, index: number): unknown {
@@ -18,7 +19,9 @@ function landmark(text: MarkedText, index: number): unknown {
   const lead = before === '' && after === '\n' ? original.slice(Math.max(0, origin - REACH), origin) : before;
   const [words, start] = [lead + after, origin - lead.length];
   let earlier = 0;
-  for (let at = original.indexOf(words); at < start; at = original.indexOf(words, at + 1)) earlier++;
+  for (let at = original.indexOf(words); at < start; at = original.indexOf(words, at + 1)) {
+    if (++earlier > MOST_ALIKE) return ['index', origin];
+  }
   const heading = text.headingAbove(origin);
   return [text.readable(lead), text.readable(after), earlier, heading?.id || heading?.text];
 }
