@@ -16,13 +16,12 @@ interface Trial extends GoogleRequest {
   readonly misses?: boolean;
 }
 
-/** No file, draft or thread has this id, so a write to it tries its scopes and changes nothing. */
+/** No file or thread has this id, so a write to it tries its scopes and changes nothing. */
 const ABSENT = 'extrasuite-verify';
 
 // prettier-ignore
 const PERSONAL: readonly Trial[] = [
   { title: 'Gmail', method: 'gmail.list_labels', params: {} },
-  { title: "Gmail's drafts", method: 'gmail.update_draft', params: { draftId: ABSENT, subject: 'npm run verify' }, misses: true },
   { title: "Gmail's labels", method: 'gmail.unlabel_thread', params: { threadId: ABSENT, labelIds: ['STARRED'] }, misses: true },
   { title: 'Calendar', method: 'calendar.list_calendars', params: { pageSize: 1 } },
   { title: 'People', method: 'people.search_directory_people', params: { query: ABSENT, pageSize: 1 } },

@@ -91,7 +91,7 @@ describe('checked.example.env, filled in and deployed to an empty project of a n
       arguments: { file: 'notes', reason: 'Look' },
     });
     assert.match(read.text, /launch date is 3 March/);
-    assert.equal(broker.google.world.accounts.size, 0);
+    assert.deepEqual([...broker.google.world.accounts.keys()], [broker.settings.DELEGATION_SERVICE_ACCOUNT]);
   });
 
   test('a second run changes nothing', async () => {

@@ -273,7 +273,8 @@ describe("Google's discovery documents", needs('google-client'), () => {
     const named = sources.flatMap(
       (file) => readFileSync(join(ROOT, 'scripts/deploy', file), 'utf8').match(/(?<=\bapi(?::| =) ')\w+/g) ?? [],
     );
-    assert.deepEqual(new Set(described.map(({ id }) => id.split('.')[0])), new Set(named));
+    // Model Armor has no document here, so checked.slow.test.ts holds it to gcloud.
+    assert.deepEqual(new Set([...described.map(({ id }) => id.split('.')[0]), 'modelarmor']), new Set(named));
     context.diagnostic(`${described.length} requests to ${new Set(described.map(({ id }) => id)).size} methods`);
   });
 

@@ -220,6 +220,6 @@ describe('the checked set-up, with its powers enforced', needs('emulator'), () =
     assert.ok((await signingIn(broker).connect()).access_token);
     const held = [...broker.google.world.permissions.values()].flatMap((some) => [...some]);
     assert.doesNotMatch(held.join(), /serviceAccounts\.(?:create|getAccessToken)/);
-    assert.equal(broker.google.world.accounts.size, 0);
+    assert.deepEqual([...broker.google.world.accounts.keys()], [broker.settings.DELEGATION_SERVICE_ACCOUNT]);
   });
 });

@@ -88,7 +88,7 @@ describe('a first deploy in a new organization, by the real gcloud on loopback',
     const real = functions.filter(({ name }) => sent.includes(`functions deploy ${name}`));
     assert.deepEqual(
       real.map(({ name }) => name),
-      ['auth-start', 'oauth-callback', 'session-exchange', 'token', 'call', 'session-cleanup'],
+      ['auth-start', 'oauth-callback', 'session-exchange', 'token', 'call', 'account', 'session-cleanup'],
     );
     for (const spec of real) {
       const { name, buildConfig, serviceConfig: service } = cloud.functionNamed(spec.name);

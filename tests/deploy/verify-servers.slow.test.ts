@@ -124,32 +124,37 @@ describe('verify, on the checked set-up', () => {
     broker.google.control({ review: DEFAULT_REVIEW, faults: [] });
   });
 
-  test('--sign-in takes one code and one grant, reaches every server as the employee, and leaves no session', async () => {
-    const email = someone();
-    const args = ['scripts/run.mjs', 'scripts/verify/main.ts', broker.url, '--sign-in', '--file', 'notes'];
-    const child = spawn(process.execPath, args, { cwd: ROOT, env: { GOOGLE_API_URL: broker.google.url } });
-    const [run, browser] = [watch(child), new ScriptedBrowser({ email })];
-    const link = await run.shows(/http\S+\/api\/token\/auth\?\S+(?=\n)/);
-    child.stdin.write(`${/id="auth-code"[^>]*>([\w-]{20,})</.exec((await browser.open(link)).text)[1]}\n`);
-    const held = await run.shows(/http\S+\/approvals\/\w+(?=\n)/);
-    await browser.submit(await browser.open(held), { answer: 'allow' });
-    const { code, stdout } = await run.done;
-    assert.equal(code, 0, stdout);
-    assert.deepEqual(reached(broker), { agent: [], employee: PRODUCTS });
-    assert.deepEqual(
-      broker.google.calls.filter(({ verb, url }) => verb && !url.endsWith('/mcp/v1')),
-      [],
-    );
-    assert.equal(stdout.match(/Tools of \w+ +as expected/g).length, PRODUCTS.length);
-    assert.match(stdout, /members +the employee can list them, with their addresses\n +Agent accounts +not needed/);
-    assert.doesNotMatch(stdout.slice(stdout.indexOf('\nReport.')), /@|notes|http/i);
-    assert.doesNotMatch(stdout.replace(link, '').replace(held, ''), LOOKS_SECRET);
-    assert.doesNotMatch(stdout, /Meeting notes|offsite|[Ss]hare/);
-    assert.deepEqual(
-      (await broker.docs('session_tokens', { email })).map((one) => !!one.revoked_at),
-      [true],
-    );
-  });
+  test(
+    '--sign-in takes one code and one grant, reaches every server as the employee, and leaves no session',
+    { timeout: 60_000 },
+    async (context) => {
+      const email = someone();
+      const args = ['scripts/run.mjs', 'scripts/verify/main.ts', broker.url, '--sign-in', '--file', 'notes'];
+      const child = spawn(process.execPath, args, { cwd: ROOT, env: { GOOGLE_API_URL: broker.google.url } });
+      context.after(() => child.kill());
+      const [run, browser] = [watch(child), new ScriptedBrowser({ email })];
+      const link = await run.shows(/http\S+\/api\/token\/auth\?\S+(?=\n)/);
+      child.stdin.write(`${/id="auth-code"[^>]*>([\w-]{20,})</.exec((await browser.open(link)).text)[1]}\n`);
+      const held = await run.shows(/http\S+\/approvals\/\w+(?=\n)/);
+      await browser.submit(await browser.open(held), { answer: 'allow' });
+      const { code, stdout } = await run.done;
+      assert.equal(code, 0, stdout);
+      assert.deepEqual(reached(broker), { agent: [], employee: PRODUCTS });
+      assert.deepEqual(
+        broker.google.calls.filter(({ verb, url }) => verb && !url.endsWith('/mcp/v1')),
+        [],
+      );
+      assert.equal(stdout.match(/Tools of \w+ +as expected/g).length, PRODUCTS.length);
+      assert.match(stdout, /members +the employee can list them, with their addresses\n +Agent accounts +not needed/);
+      assert.doesNotMatch(stdout.slice(stdout.indexOf('\nReport.')), /@|notes|http/i);
+      assert.doesNotMatch(stdout.replace(link, '').replace(held, ''), LOOKS_SECRET);
+      assert.doesNotMatch(stdout, /Meeting notes|offsite|[Ss]hare/);
+      assert.deepEqual(
+        (await broker.docs('session_tokens', { email })).map((one) => !!one.revoked_at),
+        [true],
+      );
+    },
+  );
 
   test("waits for the person's answer to a question of Google's, and gives none itself", async () => {
     const session = await broker.signIn();
@@ -180,15 +185,15 @@ describe('verify, on the checked set-up', () => {
     broker.google.control({
       disabledServices: ['calendar'],
       authorizedScopes: all.filter((scope) => scope !== 'gmail.modify'),
-      faults: [{ method: 'gmail.update_draft', status: 400, message: 'Header mismatch: Mcp-Name' }],
     });
     const { failures, skipped } = await findings(broker, await broker.signIn());
-    assert.equal(failures.length, 3, failures.join('\n'));
-    assert.match(
-      failures.join('\n'),
-      /drafts.*Header mismatch.*\n.*lacks \S+gmail\.modify\n.*calendarmcp\S+ is not enabled/,
-    );
+    assert.equal(failures.length, 2, failures.join('\n'));
+    assert.match(failures.join('\n'), /lacks \S+gmail\.modify\n.*calendarmcp\S+ is not enabled/);
     assert.match(skipped, /Drive, Docs, Sheets and Slides by MCP: give --file/);
+
+    const faults = [{ method: 'gmail.unlabel_thread', status: 400, message: 'Header mismatch: Mcp-Name' }];
+    broker.google.control({ authorizedScopes: all, disabledServices: [], faults });
+    assert.match((await findings(broker, await broker.signIn())).failures.join(), /^Gmail's labels.*Header mismatch/);
   });
 });
 

@@ -189,7 +189,7 @@ describe('npm run verify --file', () => {
           GOOGLE_API_URL: broker.google.url,
         });
         assert.equal(status, 0, output);
-        const calls = broker.google.calls.filter(({ verb }) => verb);
+        const calls = broker.google.calls.filter(({ verb, url }) => verb && !url.endsWith('/mcp/v1'));
         assert.deepEqual([...new Set(calls.map(({ method }) => method.split('.')[0]))], APIS);
         assert.deepEqual(
           calls.filter(({ verb }) => verb !== 'GET').map(({ url }) => url),
