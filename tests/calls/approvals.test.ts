@@ -43,7 +43,7 @@ describe("a call's approval", () => {
     assert.match(
       (await held(session, draft('To: a@example.com\nBcc: eve@example.org\nSubject: =?utf-8?b?w6k=?=\n\nDear all')))
         .words,
-      /eve@example.org, a@example.com.*Subject: é.*Dear all/s,
+      /Toa@example.comBcceve@example.org outside.*Subjecté.*Dear all/s,
     );
   });
 

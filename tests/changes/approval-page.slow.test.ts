@@ -207,6 +207,18 @@ for (const UPSTREAM of UPSTREAMS) {
       assert.match(openWords(page), /on Monday 7 January 2030 at 10:00\?.*10:00 – 11:00.*the calendar’s own/s);
     });
 
+    test('labels go by name, and the page links to the thread', async () => {
+      control({ labels: { [session.email]: ['Receipts'] } });
+      const { labels } = (await made(session, { method: 'gmail.list_labels' })).json;
+      const labelIds = [labels.find(({ name }) => name === 'Receipts').labelId];
+      const page = await held(session, {
+        method: 'gmail.label_thread',
+        params: { threadId: 'thread-budget', labelIds },
+      });
+      assert.equal(titleOf(page), 'Label 1 mail thread as Receipts?');
+      assert.match(page.text, /href="https:\/\/mail.google.com\/[^"]*#all\/thread-budget"/);
+    });
+
     const { use, fails } = usingMcp(broker);
     const edit = { file: link('document', 'plan'), edits: [{ old: 'Monday', new: 'Friday', section: 'Dates' }] };
     const pageIn = (refusal) => session.browser.open(/http\S+/.exec(refusal)[0]);

@@ -29,6 +29,11 @@ export const CORRECTIONS = {
       undo: inQuery('fields', /(?<=^name,mimeType,parents),modifiedTime$/),
     },
     {
+      why: "An approval's page shows the cells that a write would replace",
+      steps: /where an outsider can see$/,
+      undo: (requests) => requests.filter(({ method }) => method !== 'sheets.spreadsheets.get'),
+    },
+    {
       why: 'An append is anchored below the last row, so that Google does not start it at a later column',
       steps: /^write_cells as new rows$/,
       undo: (requests) =>

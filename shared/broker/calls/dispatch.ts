@@ -167,7 +167,7 @@ export class Dispatch implements Companion {
         .catch(ifRefusal);
     }
     if (method.id === 'calendar.get_event') lookUp.noteEvent(params, outcome.result);
-    if (this.beforeWrite) noteRead(lookUp, call, outcome.result);
+    if (this.beforeWrite) noteRead(lookUp, call, outcome);
     return { ...asServed(outcome), wasAsked: !!this.#answer };
   }
 }

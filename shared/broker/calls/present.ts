@@ -20,10 +20,15 @@ import {
 } from '../changes/present.ts';
 import { check } from './content/check.ts';
 import type { ContentRead, LookUp } from './look-up.ts';
-import { isObject, type JsonObject } from './request/body.ts';
+import type { ToolResult } from './relay-tool.ts';
+import { isObject } from './request/body.ts';
 import type { Call } from './request/call-request.ts';
 
 const DRAFT_KEPT_FOR = 30 * DAY;
+
+/** A larger reply keeps other callers waiting, so it is parsed only if something depends on it. */
+const LARGE_BYTES = 256 * 1024;
+const large = new WeakSet<object>();
 
 const asMask = (fields: readonly string[]): string => fields.join().replaceAll('.', '/');
 
@@ -56,7 +61,8 @@ const ofDraft = (draftId: string, email: string, messageFormat: string): Content
 });
 
 /** Lets a tool's own read serve as the look-up for the write that follows it. */
-export function noteRead(lookUp: LookUp, { method, body = {} }: Call, result: JsonObject): void {
+export function noteRead(lookUp: LookUp, { method, body = {} }: Call, { result, bytes }: ToolResult): void {
+  if (bytes > LARGE_BYTES) large.add(result);
   const [[range, another], fields] = [listIn(body.ranges), listIn(body.fields)];
   if (method.id === 'docs.read_doc') lookUp.noteContent(ofDocument(textIn(body.documentId)), result);
   if (
@@ -112,7 +118,7 @@ function draftWithFilesIn(reply: unknown): OldDraft {
 export function presentAt(broker: RequestBroker, lookUp: LookUp, email: string, mayAsk: boolean): Present {
   async function read<T>(schema: v.GenericSchema<unknown, T>, what: ContentRead): Promise<T | undefined> {
     const reply = await lookUp.content(what, mayAsk);
-    if (!isObject(reply) || reply instanceof Refusal) return undefined;
+    if (!isObject(reply) || reply instanceof Refusal || (!mayAsk && large.has(reply))) return undefined;
     // Google's tools give REST's reply under `content`, or at the top.
     const parsed = v.safeParse(schema, isObject(reply.content) ? reply.content : reply);
     return parsed.success ? parsed.output : undefined;

@@ -56,8 +56,9 @@ function fileEntry({ files }: Preview): Html | false {
 }
 
 /** Labelling reads no mail, so the page has no subject to show. */
-function threadEntry({ email, command_context: { threadId } }: Approval): Html | false {
-  if (typeof threadId !== 'string' || !/^[\w-]+$/.test(threadId)) return false;
+function threadEntry({ email }: Approval, preview: Preview): Html | false {
+  const threadId = preview.details.find(({ name }) => name === 'threadId')?.value;
+  if (!threadId || !/^[\w-]+$/.test(threadId)) return false;
   return entry(
     'Mail thread',
     html`<a href="https://mail.google.com/mail/?authuser=${encodeURIComponent(email)}#all/${threadId}" rel="noreferrer">Open it in Gmail</a>`,
@@ -85,5 +86,5 @@ ${!!excerpt && entry(excerpt.endsWith('…') ? 'The start of the content' : 'Con
     entry('Who can see it now', audience.length > 0 ? html`You, ${people(audience)}` : html`Only you and your agent`);
   const request = html`<dl>${method}${details(preview)}${!!outline && entry(outline.endsWith('…') ? 'The start of the request' : 'The request', html`<pre>${inLines(outline)}</pre>`)}</dl>`;
   return html`${warnings(preview)}<h2>What will change</h2>${changeView(change, { ...clock, outsiders })}
-<dl>${fileEntry(preview)}${threadEntry(approval)}${seenBy}${!showsPeople && named}</dl>${folded('Details', request)}`;
+<dl>${fileEntry(preview)}${threadEntry(approval, preview)}${seenBy}${!showsPeople && named}</dl>${folded('Details', request)}`;
 }
