@@ -8,6 +8,7 @@ import { dailyRequests } from './daily-requests.ts';
 import { fileRequests, tickets } from './file-grants.ts';
 import { googleQuestions, heldTools, lastWrites } from './held-calls.ts';
 import { agentDrafts, askedChanges, sealedPreviews } from './previews.ts';
+import { keptChanges, oldContent, sessionChanges } from './kept-changes.ts';
 import { lentSessions, sessions } from './sessions.ts';
 import { codes, states } from './sign-ins.ts';
 import type { Filter } from './store.ts';
@@ -28,6 +29,9 @@ export const EXPIRING: readonly string[] = [
   heldTools.name,
   dailyRequests.name,
   lastWrites.name,
+  oldContent.name,
+  keptChanges.name,
+  sessionChanges.name,
   connectionCodes.name,
   connectionTokens.name,
   refreshTokens.name,

@@ -25,6 +25,8 @@ export interface AccessRequest {
   readonly obstacle?: Refusal;
   /** It needs approval even where the policy would allow it. */
   readonly mustAsk?: boolean;
+  /** The person pressed Undo on a page that showed what it removes, and everyone outside whom it reaches. */
+  readonly wasShown?: boolean;
   /** What the user is asked, if it comes to that. */
   question(): OwnQuestion | Promise<OwnQuestion>;
 }

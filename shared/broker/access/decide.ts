@@ -32,6 +32,9 @@ function nameOf({ actions, type }: AccessRequest, culprit?: Action): string {
   return `${own}, which also ${what}`;
 }
 
+const supposing = ({ actions }: AccessRequest, truth: object): Action[] =>
+  actions.map((action) => ({ ...action, call: action.call && { ...action.call, ...truth } }));
+
 /** The session's limits, the domain, the policy, the scopes. It touches neither the store nor Google. */
 export function decide({ settings, policy }: RequestBroker, requester: Requester, request: AccessRequest): Decision {
   const { caller } = requester;
@@ -55,17 +58,19 @@ export function decide({ settings, policy }: RequestBroker, requester: Requester
   const wider = caller?.restriction && !isCall(request) && scopesBeyond(settings, caller.restriction, scopes);
   if (wider) return deny(denial(`This session was not lent ${wider}. Ask for a command by its name, or lend again.`));
 
-  if (effect === 'allow' && !request.mustAsk) return { effect, scopes };
+  // The Undo button answers for what its page showed. A rule that would ask about any such call still does.
+  const isApproved =
+    request.wasShown &&
+    judgeAll(policy, requester, supposing(request, { outside: false, destructive: false })).effect === 'allow';
+  if ((effect === 'allow' || isApproved) && !request.mustAsk) return { effect: 'allow', scopes };
   if (caller) return { effect: 'ask', scopes, caller };
   return deny(denial('This request needs your approval, which this client is too old to ask for. Upgrade the client.'));
 }
 
 /** Whether the policy denies a call, whoever turns out to see what it writes, and whatever it removes. */
-export function isDeniedAnyway({ policy }: RequestBroker, requester: Requester, { actions }: AccessRequest): boolean {
+export function isDeniedAnyway({ policy }: RequestBroker, requester: Requester, request: AccessRequest): boolean {
   const truths = [{}, { outside: true }].flatMap((one) => [one, { ...one, destructive: true }]);
-  const supposing = (truth: object): Action[] =>
-    actions.map((action) => ({ ...action, call: action.call && { ...action.call, ...truth } }));
-  return truths.every((truth) => judgeAll(policy, requester, supposing(truth)).effect === 'deny');
+  return truths.every((truth) => judgeAll(policy, requester, supposing(request, truth)).effect === 'deny');
 }
 
 export function callsOnly(cause: string): Refusal {

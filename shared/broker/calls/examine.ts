@@ -170,6 +170,11 @@ function scopeChoicesOf(
   );
 }
 
+/** Any other way outside, such as a formula that fetches, has no names that a page could have shown. */
+const reachesOnly = ({ findings, outsiders }: Examined['survey'], shown: readonly string[]): boolean =>
+  findings.every(({ kind }) => ['recipient', 'shared_file', 'event'].includes(kind)) &&
+  outsiders.every((party) => shown.includes(party));
+
 function accessRequest(
   broker: RequestBroker,
   examined: Examined,
@@ -201,9 +206,10 @@ function accessRequest(
   return {
     type,
     reason: call.reason,
-    context: subjectOf(call),
+    context: { ...subjectOf(call), ...(caller?.isPerson && { by_person: true }) },
     scopeChoices: scopeChoicesOf(broker, examined, own),
     mustAsk: broker.settings.FILE_ACCESS === 'granted' && survey.hidesFiles,
+    wasShown: !!caller?.shown && reachesOnly(survey, caller.shown.outsiders),
     actions: [...groups.map((commands) => ({ commands, access, call: facts })), ...sideEffects],
     record: {
       method,

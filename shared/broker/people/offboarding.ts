@@ -24,6 +24,7 @@ import { recordingFailure } from '../audit/record-failure.ts';
 import { revokeSessionsOf } from '../sessions/revocation.ts';
 import { settleAccount } from './account-state.ts';
 import type { Actor } from '../policy/admission.ts';
+import { eraseChanges } from '../undo/kept.ts';
 
 type Operation = (broker: RequestBroker, accounts: AgentAccounts, actor: Actor, user: User) => Promise<number>;
 
@@ -161,6 +162,7 @@ function endSessionsAndAccount(
     await deleteWaitingContent(broker, email).catch(
       stoppedAt(', but content that waited for their approval is still kept'),
     );
+    await eraseChanges(broker, email).catch(stoppedAt(', but the old content of their changes is still kept'));
     return revoked;
   });
 }

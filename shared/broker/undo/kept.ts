@@ -3,8 +3,8 @@ import * as v from 'valibot';
 import { randomSecret, sha256Hex } from '../../protocol/values/secrets.ts';
 import { after, MINUTE } from '../../protocol/values/time.ts';
 import { changesOf, keptChanges, oldContent, sessionChanges, type StoredChange } from '../../store/kept-changes.ts';
-import { type Page, pages, type Position, type Ref, type Write } from '../../store/store.ts';
-import { parseUser, type User, userId, users } from '../../store/users.ts';
+import { type Page, PAGE_SIZE, pages, type Position, type Ref, type Write } from '../../store/store.ts';
+import { getUser, parseUser, type User, userId, users } from '../../store/users.ts';
 import type { RequestBroker } from '../broker.ts';
 import type { Caller } from '../callers/authenticate.ts';
 import { Change } from '../changes/change.ts';
@@ -68,8 +68,8 @@ const lifetimeOf = ({ settings }: RequestBroker): number => (settings.UNDO_HOURS
 export const expiryOf = (broker: RequestBroker, { at, stored }: Kept): Date =>
   new Date(Math.min(at + lifetimeOf(broker), stored.expires_at.getTime()));
 
-export const isClaimed = ({ now }: RequestBroker, { claim }: Progress): boolean =>
-  !!claim && claim.until > now().getTime();
+export const isClaimed = (broker: RequestBroker, { claim }: Progress): boolean =>
+  !!claim && claim.until > broker.now().getTime();
 
 /** So that it cannot be swapped for the summary. */
 const progressPlace = (id: string): Ref => keptChanges.ref(`${id} progress`);
@@ -174,9 +174,9 @@ export async function keepChange(
   });
 }
 
-/** Those who offboard may not delete. The emptied documents have expired, and go with the next cleanup. */
-function erasing({ now }: RequestBroker, id: string): Write[] {
-  const fields = { sealed: '', expires_at: now() };
+/** Only the cleanup may delete. The emptied documents have expired, so its next run takes them. */
+function erasing(broker: RequestBroker, id: string): Write[] {
+  const fields = { sealed: '', expires_at: broker.now() };
   return [
     { op: 'merge', ref: keptChanges.ref(id), fields: { ...fields, owner: '', progress: '' } },
     { op: 'merge', ref: oldContent.ref(id), fields },
@@ -184,12 +184,13 @@ function erasing({ now }: RequestBroker, id: string): Write[] {
 }
 
 /** It needs no key, and runs whatever `UNDO_HOURS` is, since that may have been set until just now. */
-export async function eraseChanges(broker: RequestBroker, user: User): Promise<void> {
-  const owner = ownerOf(user);
+export async function eraseChanges(broker: RequestBroker, email: string): Promise<void> {
+  const user = await getUser(broker.store, email);
+  const owner = user && ownerOf(user);
   if (!owner) return;
   for await (const { items } of pages(broker.store, { collection: keptChanges.name, equal: { owner } })) {
-    for (let from = 0; from < items.length; from += 250) {
-      await broker.store.commit(items.slice(from, from + 250).flatMap(({ id }) => erasing(broker, id)));
+    for (let from = 0; from < items.length; from += PAGE_SIZE / 2) {
+      await broker.store.commit(items.slice(from, from + PAGE_SIZE / 2).flatMap(({ id }) => erasing(broker, id)));
     }
   }
 }

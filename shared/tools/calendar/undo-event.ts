@@ -96,7 +96,9 @@ export function updateUndo(target: Target, writes: readonly EventWrite[], after:
   const { params = {} } = writes[0] ?? {};
   if (!after) return UNSEEN;
   const texts = (['summary', 'description', 'location'] as const).filter((name) => name in params);
-  const added = v.parse(v.optional(v.array(v.object({ email: v.string() })), []), params.addedAttendees);
+  const added = v
+    .parse(v.optional(v.array(v.object({ email: v.string() })), []), params.addedAttendees)
+    .filter(({ email }) => !guestsOf(before).includes(email));
   const restore = {
     ...Object.fromEntries(texts.map((name) => [name, before[name]])),
     ...(('startTime' in params || 'endTime' in params) && timesOf(before, after)),

@@ -126,15 +126,18 @@ export const updateEvent = defineTool(
     const calendar = await calendarNamed(agent, given.calendar || linked, reason, hasLocalTime);
 
     const params = { ...calendarArgument(calendar), eventId };
-    const before = await agent.step('event', Event, () =>
-      agent.read(Event, { method: 'calendar.get_event', params, reason, beforeWrite: true }),
-    );
+    let asked: Promise<Event> | undefined;
+    const read = (): Promise<Event> =>
+      (asked ??= agent.read(Event, { method: 'calendar.get_event', params, reason, beforeWrite: true }));
+    const before = await agent.step('event', Event, read);
     const target = { event: { ...before, id: eventId }, calendar, user: agent.caller.email };
     const writes = planChange(target, wanted);
     const keeper = await Keeper.of(agent, 'update_event');
+    // Someone may have changed the event while the write waited for its answer. This read replaces the write's look-up.
+    const replaced = { ...target, event: { ...(keeper ? await read() : before), id: eventId } };
     const { said, after } = await send(agent, target, writes, reason);
     const answer = (...all: string[]): Promise<ToolResult> | string =>
-      keeper?.done(lines(...all), writes.length > 0 ? updateUndo(target, writes, after) : undefined) ?? lines(...all);
+      keeper?.done(lines(...all), writes.length > 0 ? updateUndo(replaced, writes, after) : undefined) ?? lines(...all);
 
     if (cancel)
       return answer(

@@ -74,12 +74,17 @@ async function send(
   recorder?: CellRecorder,
 ): Promise<{ written?: string; area?: Area; formatted?: string }> {
   const { values, append, asText, format } = wish;
-  const written =
-    values &&
-    (await sendValues(agent, sheets, plan, { range: plan.range, values, append, asText }).catch((error: unknown) => {
-      if (mayBeMade(error)) recorder?.wrote(changedArea(wish, plan));
-      throw error;
-    }));
+  let written: string | undefined;
+  const write = async (rows: Writing['values']): Promise<void> => {
+    written = await sendValues(agent, sheets, plan, { range: plan.range, values: rows, append, asText });
+  };
+  try {
+    if (values) await recorder?.lookAgainFor(() => write(values));
+    if (values && written === undefined) await write(values);
+  } catch (error) {
+    if (mayBeMade(error)) recorder?.wrote(changedArea(wish, plan));
+    throw error;
+  }
   const area = changedArea(wish, plan, written);
   if (values) recorder?.wrote(area);
   const cells = values && plan.formatted?.range ? parseRange(plan.formatted.range) : area;
@@ -96,11 +101,13 @@ async function change(agent: Agent, id: string, wish: Wish, reason: string): Pro
   const looks = mayRead && agent.upstream === 'mcp';
   const keeper = await Keeper.of(agent, 'write_cells');
   const keeps = !!keeper && looks && bestEffect(agent, 'sheets.get_spreadsheet') === 'allow';
-  const plan = await agent.step('plan', Plan, () =>
-    planWrite(sheetsOf(agent, id, reason, true), wish, looks, keeps ? spreadsheet : undefined),
-  );
+  let wasHeld = true;
+  const plan = await agent.step('plan', Plan, () => {
+    wasHeld = false;
+    return planWrite(sheetsOf(agent, id, reason, true), wish, looks, keeps ? spreadsheet : undefined);
+  });
 
-  const recorder = keeper && new CellRecorder(spreadsheet, wish, plan, keeps);
+  const recorder = keeper && new CellRecorder(spreadsheet, wish, plan, { mayRead: keeps, wasHeld });
   const { written, area, formatted } = await send(agent, sheets, wish, plan, recorder).catch(async (error: unknown) => {
     const hasChanged = error instanceof Refusal && (mayBeMade(error) || recorder?.hasWritten);
     throw keeper && hasChanged ? await keeper.stopped(error, await recorder?.made()) : error;

@@ -103,6 +103,15 @@ th a:hover { text-decoration: underline; }
 .feed li > time, .number { color: var(--soft); font-size: .8125rem; font-variant-numeric: tabular-nums; flex: none; }
 .marks { display: flex; gap: .35rem .5rem; align-items: baseline; flex: none; }
 .marks:empty { display: none; }
+.ways { display: flex; flex-wrap: wrap; gap: .5rem; justify-content: end; }
+.grow > small + small { display: block; }
+.feed .kept { margin-top: .6rem; }
+.kept .head { margin-bottom: .4rem; }
+.kept h3 { font-size: 1rem; }
+.kept h3 time { color: var(--soft); font-weight: 400; }
+.grow .kept > p, .kept .grow > p, .kept details > p { margin: .5rem 0; }
+.kept .links a { font-weight: 400; margin-right: .75rem; }
+#since { max-width: 100%; }
 @media (max-width: 52rem) {
   body { display: block; }
   body > header { padding-inline: 1rem; }

@@ -107,7 +107,11 @@ function requestFor(step: Step, address: Address): Json {
   return /^updateTable|^pinTable/.test(kind) ? { [kind]: { tableStartLocation, ...fields } } : requestOf(step, address);
 }
 
-function lookAtSegment(document: unknown, edited: EditedSegment, mayHaveRun: boolean): 'changed' | 'restored' | Json[] {
+export function lookAtSegment(
+  document: unknown,
+  edited: EditedSegment,
+  mayHaveRun: boolean,
+): 'changed' | 'restored' | Json[] {
   const { tabId, segmentId, keys: left, stretches } = edited;
   const address = { ...(tabId && { tabId }), ...(segmentId && { segmentId }) };
   const segment = segmentAt(document, address);

@@ -29,6 +29,7 @@ export class CellRecorder {
   hasWritten = false;
   #values?: Omit<ValuesWritten, 'after'>;
   #format?: Omit<FormatSet, 'after'>;
+  #old?: OldCells;
   #obstacle?: NoUndo;
   readonly #after = new Map<Area, Promise<Snapshot | undefined>>();
 
@@ -36,12 +37,25 @@ export class CellRecorder {
     private readonly spreadsheet: Spreadsheet,
     private readonly wish: Wish,
     private readonly plan: Plan,
-    private readonly mayRead: boolean,
-  ) {}
+    private readonly run: { readonly mayRead: boolean; readonly wasHeld: boolean },
+  ) {
+    this.#old = plan.old;
+  }
+
+  /** A colleague may have typed while the write waited for its answer, so a repeat reads again just before it. */
+  async lookAgainFor(write: () => Promise<void>): Promise<void> {
+    const { area } = this.#old ?? {};
+    if (!area || !this.run.wasHeld) return;
+    this.#old = await this.spreadsheet.agent.step('old cells', v.optional(OldCells), async () => {
+      this.#old = await oldCells(this.spreadsheet, area);
+      await write();
+      return this.#old;
+    });
+  }
 
   /** Call it once the values are sent. `area` is where they went, if that is known. */
   wrote(area: Area | undefined): void {
-    const [{ values = [], asText }, { old, room }] = [this.wish, this.plan];
+    const [{ values = [], asText }, { room }, old] = [this.wish, this.plan, this.#old];
     this.hasWritten = true;
     const isInserted = !!room && room.row === area?.firstRow;
     if (area && (isInserted || (!room && old?.cells && covers(old.area, area)))) {
@@ -58,9 +72,7 @@ export class CellRecorder {
       return;
     }
     const area: Area = formatsCells(format) ? given : { ...given, columns: ['A', 'A'], firstRow: 1, lastRow: 1 };
-    const read = async (): Promise<OldCells | undefined> =>
-      this.mayRead ? oldCells(this.spreadsheet, area) : undefined;
-    const old = await this.spreadsheet.agent.step('old format', v.optional(OldCells), read);
+    const old = this.run.mayRead ? await oldCells(this.spreadsheet, area) : undefined;
     if (old?.cells) this.#format = { format, area, before: old.cells };
     else this.#obstacle = old ? TOO_LARGE : UNREAD;
   }

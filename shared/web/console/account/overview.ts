@@ -13,8 +13,9 @@ import { feedList, OWN_ACTIVITY } from '../activity/feed.ts';
 import { noActivity } from '../activity/page.ts';
 import { consolePage, FILES_PATH } from '../frame.ts';
 import { confirmation, empty, facts, row, rows, section } from '../components.ts';
-import { isClient, revocationEffects, sessionList, sessionName } from '../sessions.ts';
-import type { Viewer } from '../viewer.ts';
+import { isClient, isLent, revocationEffects, sessionList, sessionName } from '../sessions.ts';
+import { STOP_PATH } from '../undo/form.ts';
+import { linkTo, type Viewer } from '../viewer.ts';
 import { setUp } from './set-up.ts';
 
 const RECENT_ROWS = 6;
@@ -108,9 +109,14 @@ function open(
 }
 
 /** A popover asks first, and needs no script. */
-function revoking({ token }: Viewer, session: SessionEntry, all: readonly SessionEntry[]): Html {
+function revoking({ broker, token }: Viewer, session: SessionEntry, all: readonly SessionEntry[]): Html {
   const [id, name] = [`revoke-${session.session_hash_prefix}`, sessionName(session)];
   const buttons = html`<div class="actions"><button class="primary danger" name="revoke" value="${session.session_hash}">Revoke access</button><button type="button" popovertarget="${id}" popovertargetaction="hide">Cancel</button></div>`;
-  return html`<button type="button" popovertarget="${id}">Revoke<span class="unseen"> ${name}</span></button>
+  const revoke = html`<button type="button" popovertarget="${id}">Revoke<span class="unseen"> ${name}</span></button>`;
+  const stop =
+    broker.settings.UNDO_HOURS !== undefined &&
+    !isLent(session) &&
+    html`<a class="button" href="${linkTo(STOP_PATH, { device: session.session_hash })}">Stop and undo<span class="unseen"> ${name}</span></a>`;
+  return html`${stop ? html`<div class="ways">${stop}${revoke}</div>` : revoke}
 <div class="card" id="${id}" popover role="dialog" aria-labelledby="${id}-title"><h3 id="${id}-title">Revoke ${name}?</h3>${revocationEffects(session, all, true)}${form('/', token, buttons)}</div>`;
 }

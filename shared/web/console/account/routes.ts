@@ -8,6 +8,9 @@ import { noSuchPage } from '../../../http/refusal-page.ts';
 import { OWN_ACTIVITY } from '../activity/feed.ts';
 import { activityExport, activityPage } from '../activity/page.ts';
 import { FILES_PATH, TIME_ZONE_PATH } from '../frame.ts';
+import { changePage } from '../undo/change.ts';
+import { afterUndo, answerUndo, CHANGES_PATH, STOP_PATH, UNDO_PATH } from '../undo/form.ts';
+import { stopPage } from '../undo/stop.ts';
 import { signInFirst, type Viewer, viewerOf } from '../viewer.ts';
 import { changeFiles, filesPage } from './files.ts';
 import { overviewPage } from './overview.ts';
@@ -20,6 +23,8 @@ const PAGES: ReadonlyMap<string, (viewer: Viewer) => Reply | Promise<Reply>> = n
     [`${OWN_ACTIVITY}.csv`]: (viewer: Viewer) => activityExport(viewer, viewer.user.email),
     [FILES_PATH]: (viewer: Viewer) => filesPage(viewer),
     [TIME_ZONE_PATH]: timeZonePage,
+    [STOP_PATH]: stopPage,
+    [UNDO_PATH]: afterUndo,
   }),
 );
 
@@ -28,7 +33,8 @@ export async function answerAccount(request: HttpRequest, broker: RequestBroker)
   if (method === 'POST' && path === '/') return answerLeaving(broker, request, '/?done=revoke');
   if (method === 'POST' && path === TIME_ZONE_PATH) return saveTimeZone(broker, request);
   if (method === 'POST' && path === FILES_PATH) return changeFiles(broker, request);
-  const page = method === 'GET' && PAGES.get(path);
+  if (method === 'POST' && path === UNDO_PATH) return answerUndo(broker, request);
+  const page = method === 'GET' && (path.startsWith(CHANGES_PATH) ? changePage : PAGES.get(path));
   if (!page) throw noSuchPage();
 
   const { browser, user } = await identifyVisitor(broker, request);

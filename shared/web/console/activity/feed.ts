@@ -15,12 +15,12 @@ import { causeOf, outcomeOf, sentenceOf } from './sentence.ts';
 export const OWN_ACTIVITY = '/account/activity';
 export const ALL_ACTIVITY = '/admin/activity';
 
-/** `level` is that of the days' headings. */
-export function feedList(viewer: Viewer, feed: Feed, level: 2 | 3): Html {
+/** `level` is that of the days' headings. `below` has what goes under a row, by its id. */
+export function feedList(viewer: Viewer, feed: Feed, level: 2 | 3, below?: ReadonlyMap<string, Html>): Html {
   const days = new Map<string, Html[]>();
   for (const row of feed.items) {
     const day = viewer.time.dayOf(row.timestamp);
-    days.set(day, [...(days.get(day) ?? []), entry(viewer, feed, row)]);
+    days.set(day, [...(days.get(day) ?? []), entry(viewer, feed, row, below?.get(row.id))]);
   }
   const lists = [...days].map(
     ([day, items]) => html`<h${level}>${viewer.time.dayHeading(day)}</h${level}>${rows(items)}`,
@@ -51,7 +51,7 @@ function shown(viewer: Viewer, part: SentencePart, isFirst: boolean): Html {
   return html`<a href="${target}" title="${hint}">${claimed(partText(part), 100)}</a>`;
 }
 
-function entry(viewer: Viewer, { names, waiting }: Feed, row: Row): Html {
+function entry(viewer: Viewer, { names, waiting }: Feed, row: Row, below?: Html): Html {
   const sentence = sentenceOf(row, names).map((part, index) => shown(viewer, part, index === 0));
   const { subject, event_title: title, query } = row.command_context;
   const about = subject ?? title ?? query;
@@ -69,5 +69,5 @@ function entry(viewer: Viewer, { names, waiting }: Feed, row: Row): Html {
     row.email === viewer.user.email &&
     html`<a href="/approvals/${approval}">Review<span class="unseen"> this request</span></a>`;
   const marks = html`${row.is_outside && badge('plain', row.outside?.every((way) => DOUBTS.includes(way)) ? 'Unchecked' : 'Outside')}${row.destructive && badge('plain', 'Destructive')}${tone !== 'good' && badge(tone, outcome)}${review}`;
-  return html`<li>${viewer.time.clock(row.timestamp)}<div class="grow"><p>${sentence}.</p>${details}</div><div class="marks">${marks}</div></li>`;
+  return html`<li>${viewer.time.clock(row.timestamp)}<div class="grow"><p>${sentence}.</p>${details}${below}</div><div class="marks">${marks}</div></li>`;
 }

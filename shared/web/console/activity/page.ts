@@ -9,6 +9,7 @@ import type { Reply } from '../../../http/messages.ts';
 import { claimed } from '../../pages/parts.ts';
 import { consolePage } from '../frame.ts';
 import { countOf, empty, pager, problem, row, rows } from '../components.ts';
+import { waysBack } from '../undo/activity.ts';
 import { linkTo, type Viewer } from '../viewer.ts';
 import { chart } from './chart.ts';
 import { exportActivity } from './export.ts';
@@ -45,10 +46,11 @@ export async function activityPage(viewer: Viewer, whose: string): Promise<Reply
     readFeed(broker, user, { ...query, limit: ROWS }),
     isEveryones && query.file ? peopleIn(broker, user, query) : { items: [] },
   ]);
+  const below = isEveryones ? undefined : await waysBack(viewer, feed.items);
   const hasRows = feed.items.length > 0;
   const isUnused = !hasRows && !isFiltered(filters) && !query.after;
   const body = html`${!isUnused && form}${query.file && fileSummary(viewer, query.file, feed, people)}
-${hasRows ? html`${await chart(viewer, filters, query, feed)}${feedList(viewer, feed, 2)}` : nothing(feed, filters, isUnused)}
+${hasRows ? html`${await chart(viewer, filters, query, feed)}${feedList(viewer, feed, 2, below)}` : nothing(feed, filters, isUnused)}
 ${pager(request, feed.next, ['Newest', hasRows ? 'Older' : 'Search further back'])}`;
   const action = !isUnused && html`<a class="button" href="${linkTo(`${request.path}.csv`, filters)}">Export CSV</a>`;
   return consolePage(viewer, { ...page, body, action });

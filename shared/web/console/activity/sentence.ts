@@ -20,7 +20,12 @@ export function sentenceOf(row: Row, names: FileNames): SentencePart[] {
       ? inThePast(phrase)
       : `${wasHeld(row) ? 'asked' : 'tried'} to ${phrase}`
     : `${lead}${wasHeld(row) ? ' for' : ''} a token to ${phrase}`;
-  return [{ agentOf: row.email }, ` ${verb}`, ...objects, ...(row.method ? particularsOf(row, phrase) : [])];
+  return [
+    row.method && row.command_context.by_person === true ? { user: row.email } : { agentOf: row.email },
+    ` ${verb}`,
+    ...objects,
+    ...(row.method ? particularsOf(row, phrase) : []),
+  ];
 }
 
 /** Where a phrase ends in one of these, the file's name can take its place. */
