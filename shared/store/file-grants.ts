@@ -4,7 +4,7 @@ import { ApprovalFields } from './approvals.ts';
 import { collection } from './collection.ts';
 
 /** Some of one person's grants. Sealing them also proves that a function with the key wrote them. */
-export const grantPages = collection('file_grants', v.object({ sealed: v.string() }));
+export const grantPages = collection('file_grants', v.object({ sealed: v.string(), written_at: v.date() }));
 
 /** Under the id of the call that needs the files, so that all its questions are at one link. */
 export const fileRequests = collection('file_requests', v.object({ ...ApprovalFields.entries, sealed: v.string() }));

@@ -215,7 +215,7 @@ describe('granted files', () => {
     await asksForFiles(session, readDoc('moved'));
   });
 
-  test('a granted read makes four round trips to the store, with 10 grants or 10,000', async (context) => {
+  test('a granted read makes four round trips to the store at most, with 10 grants or 10,000', async (context) => {
     for (const count of [10, 10_000]) {
       const session = await broker.signIn();
       const files = Array.from({ length: count }, (_, index) => ({
@@ -238,7 +238,7 @@ describe('granted files', () => {
         await made(session, readDoc(id));
         assert.equal(
           spies.reduce((sum, { mock }) => sum + mock.callCount(), 0),
-          4,
+          id === 'file7' ? 4 : 3,
           `${id} with ${count}`,
         );
         context.mock.restoreAll();
@@ -277,5 +277,114 @@ describe('granted files', () => {
       );
     }
     await asksForFiles(session, readDoc('secret'));
+  });
+
+  test('an edit of a file that is not granted takes one click, unless the session could not edit', async () => {
+    const session = await broker.signIn();
+    const edit = { file: 'https://docs.google.com/document/d/twin/edit', edits: [{ old: '', new: 'More' }] };
+    const pageFor = async (caller) =>
+      session.browser.open(/http\S+/.exec(await fails(caller, 'edit_document', edit))[0]);
+    const reader = await broker.lent(session, ['doc.pull'], 60);
+    assert.match((await pageFor(reader)).text, /Allow reading/);
+    assert.match(await fails(reader, 'ask_for_files', { files: ['twin'], access: 'edit' }), /may not ask/);
+    await session.browser.submit(await pageFor(session), { answer: 'allow' });
+    await use(session, 'edit_document', edit);
+  });
+
+  test('nothing that Google asks or blocks tells the agent of a file that is not granted', async (context) => {
+    context.after(() => broker.google.control({ review: {} }));
+    const session = await broker.signIn();
+    broker.google.control({ review: { outsideRead: 'block' } });
+    const answers = [];
+    for (const query of ['theirs', 'nowhere'])
+      answers.push((await fails(session, 'ask_for_files', { query })).replace(/\w{64}/, ''));
+    assert.equal(answers[0], answers[1]);
+
+    broker.google.control({ review: { outsideRead: 'ask' } });
+    await made(session, { method: 'drive.files.create', body: { name: 'Name of theirs' } });
+    assert.deepEqual(await found(session, "fullText contains 'Plum'"), []);
+    await (await held(session, readDoc('theirs'))).answer('DENY_ONCE');
+    await (await held(session, readDoc('absent'))).answer('refuse');
+    const [one, other] = await broker.docs('access_logs', { email: session.email, command_type: 'approval.refuse' });
+    assert.deepEqual(one.command_context, other.command_context);
+  });
+
+  test('a folder that was made with a narrow reply is granted as a folder, and its removal holds', async () => {
+    const session = await broker.signIn();
+    const { id } = (
+      await made(session, {
+        method: 'drive.files.create',
+        params: { fields: 'kind' },
+        body: { name: 'x', mimeType: TYPE('folder') },
+      })
+    ).json;
+    broker.google.control({ files: [doc('child', { parents: [id] })] });
+    await made(session, readDoc('child'));
+    await grant(session, id);
+    await asksForFiles(session, editDoc('child'));
+    await remove(session, id);
+    await asksForFiles(session, readDoc('child'));
+  });
+
+  test('a tool that waits does not use what it read from a file whose grant was removed since', async () => {
+    const session = await broker.signIn();
+    await grant(session, 'secret');
+    const input = { subject: 'x', body: 'x', attach: ['secret', 'twin'] };
+    await fails(session, 'draft_mail', input);
+    await remove(session, 'secret');
+    await grant(session, 'twin');
+    assert.match(await fails(session, 'draft_mail', input), /has not granted/);
+  });
+
+  test('a link that Google could read as another file needs approval', async () => {
+    const session = await broker.signIn();
+    await grant(session, 'notes', 'edit');
+    for (const uri of [
+      'https://docs.google.com/spreadsheet/ccc?key=secret&id=notes',
+      'https://drive.google.com/open?id=notes&id=secret',
+      'https://docs.g%6Fogle.com/spreadsheet/ccc?key=secret',
+    ]) {
+      const requests = [{ insertRichLink: { richLinkProperties: { uri } } }];
+      // The rule about payroll may match a file that cannot be made out.
+      assert.equal(
+        (await call(session, { method: 'docs.update_doc', params: { documentId: 'notes', requests } })).status,
+        403,
+        uri,
+      );
+    }
+  });
+
+  test('a shortcut waits for its target at no cost, and is then not read in its place', async () => {
+    const session = await broker.signIn();
+    await grant(session, 'pointer');
+    const read = { method: 'drive.read_file_content', params: { fileId: 'pointer' } };
+    const page = await held(session, read);
+    assert.deepEqual(await sentDuring(() => asksForFiles(session, read)), []);
+    await page.answer('allow');
+    refused(await call(session, read), 422, 'invalid_request', /shortcut to secret/);
+  });
+
+  test('a file that the person could not open is offered once they can', async (context) => {
+    const session = await broker.signIn();
+    broker.google.control({ files: [hidden('later')] });
+    assert.match((await held(session, readDoc('later'))).words, /does not show you/);
+    broker.google.control({ files: [doc('later')] });
+    broker.advance(61_000);
+    context.after(() => broker.advance(-61_000));
+    assert.match((await held(session, readDoc('later'))).words, /Name of later/);
+  });
+
+  test('a search that Google asks about on the way up a folder waits, and leaves nothing out', async (context) => {
+    const session = await broker.signIn();
+    const files = [
+      folder('top'),
+      folder('middle', { owner: 'dana@example.org', parents: ['top'] }),
+      doc('bottom', { parents: ['middle'], text: 'Kumquat' }),
+    ];
+    broker.google.control({ files, review: { outsideRead: 'ask' } });
+    context.after(() => broker.google.control({ review: {} }));
+    await grant(session, 'top');
+    await (await held(session, search("fullText contains 'Kumquat'"))).answer('ALLOW_ONCE');
+    assert.deepEqual(await found(session, "fullText contains 'Kumquat'"), ['bottom']);
   });
 });

@@ -107,6 +107,17 @@ describe('with granted files and no tokens', () => {
     await asksForFiles(await signInAs(renamed, 'second'), readDoc('notes'));
   });
 
+  test('the next owner of an address never gets the token that was kept for the last', async () => {
+    const [email, labels] = [someone(), { method: 'gmail.list_labels' }];
+    await made(await signInAs(email, 'earlier'), labels);
+    await signInAs(someone(), 'earlier');
+    const next = await signInAs(email, 'later');
+    const minted = () => broker.google.calls.filter(({ method }) => method === 'jwtBearer').length;
+    const before = minted();
+    await made(next, labels);
+    assert.equal(minted(), before + 1);
+  });
+
   test('offboarding suspends grants, reinstating brings them back, and a reset ends them for good', async () => {
     const session = await signInAs(someone(), 'third');
     await grant(session, 'notes');
@@ -216,5 +227,6 @@ describe('with granted files and every kind of token', needsRelease(RELEASE), ()
     broker.serve('today');
     await made(await signInAs(renamed, 'stays'), readDoc('ours'));
     await asksForFiles(await signInAs(leaves.email, 'leaves'), readDoc('ours'));
+    await asksForFiles(await signInAs(someone(), 'leaves'), readDoc('ours'));
   });
 });

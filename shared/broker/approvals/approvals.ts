@@ -134,8 +134,10 @@ export function answerApproval(
     }
     const event = (isRefusal: boolean): Write =>
       auditEvent(broker, user, isRefusal ? 'approval.refuse' : 'approval.approve', user.email, {
-        answer: given,
-        google_asked: approval.google && true,
+        // An agent can read this row, and Google asks only about a file that exists.
+        ...(approval.google?.asked.isForFiles
+          ? { answer: isRefusal ? 'refuse' : 'allow' }
+          : { answer: given, google_asked: approval.google && true }),
         command: approval.command_type,
         context: approval.command_context,
         reason: approval.reason,

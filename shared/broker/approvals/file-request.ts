@@ -31,6 +31,8 @@ const FileRequest = v.object({
   missing: v.array(v.string()),
   /** What the agent searched for. The person then picks among `files`. */
   search: v.optional(v.string()),
+  /** Google would not run that search. */
+  isBlocked: v.optional(v.boolean()),
 });
 
 export type FileRequest = v.InferOutput<typeof FileRequest>;

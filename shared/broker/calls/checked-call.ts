@@ -9,7 +9,7 @@ import { Dispatch, type Served } from './dispatch.ts';
 import { examine } from './examine.ts';
 import type { GoogleAccess } from './google-access.ts';
 import { GrantGate } from './granted/gate.ts';
-import { placeNewFile } from './granted/needs.ts';
+import { withNewFile } from './granted/needs.ts';
 import { type Answers, LookUp } from './look-up.ts';
 import { parseCall } from './request/call-request.ts';
 import { standingOf } from './standing.ts';
@@ -46,7 +46,7 @@ export async function makeCall(
 ): Promise<MadeCall> {
   const isGranted = broker.settings.FILE_ACCESS === 'granted';
   // Only what Google's description allows, and as it was parsed, goes any further.
-  const call = parseCall(given, caller.email, isGranted ? placeNewFile : undefined);
+  const call = parseCall(given, caller.email, isGranted ? withNewFile : undefined);
   const [requester, standing] = await Promise.all([
     requesterOf(broker, caller),
     standingOf(broker, google, caller, call),
@@ -57,7 +57,10 @@ export async function makeCall(
     throw standing.waiting.audited();
   }
   const lookUp = new LookUp(broker, google, requester, standing, lookedUp);
-  const gate = standing && isGranted ? new GrantGate(broker, google, caller, standing, lookUp, call.reason) : undefined;
+  const gate =
+    standing && isGranted
+      ? new GrantGate(broker, google, caller, standing, lookUp, call.reason, beforeWrite)
+      : undefined;
   const examination = await examine(broker, requester, call, { lookUp, standing, gate });
 
   // The audit row and the day's count are committed, and any approval or answer spent, before Google hears of the call.

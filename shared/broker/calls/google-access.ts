@@ -20,9 +20,9 @@ export interface TokenKey {
   readonly scopes: readonly string[];
 }
 
-/** With the agent account in it, the next owner of an address never gets a token of the last. */
+/** With the agent account in it, or else the session, the next owner of an address never gets a token of the last. */
 const keyOf = ({ requester, kind, scopes }: TokenKey): string =>
-  [kind, requester.email, requester.account, ...scopes].join(' ');
+  [kind, requester.email, requester.account ?? requester.caller?.session.id, ...scopes].join(' ');
 
 /** One for each instance. It keeps tokens, which folder a file is in and where grants are stored, but no session, grant or decision. */
 export class GoogleAccess {

@@ -9,6 +9,8 @@ import type { GoogleToolId } from '../../protocol/methods/offered-tools.ts';
 import type { MethodId } from '../../protocol/methods/offered.ts';
 import { toolSpec } from '../../protocol/methods/tool-spec.ts';
 import { scopeUrl } from '../../protocol/scopes.ts';
+import { fileIdOf } from '../../protocol/values/file-id.ts';
+import { quote } from '../../text/plain-text.ts';
 import { SECOND } from '../../protocol/values/time.ts';
 import { isReachable } from '../../settings/upstream.ts';
 import type { Requester } from '../access/access-request.ts';
@@ -101,7 +103,7 @@ export class LookUp {
             { fileId, supportsAllDrives: 'true', fields: REST_FILE_FIELDS },
             RestFile,
           );
-    return once(this.answers.files, fileId, () => this.#asAnyReader(ask));
+    return once(this.answers.files, fileId, () => this.#asAnyReader(fileId, ask));
   }
 
   /** Those files that were looked up anyway. */
@@ -120,7 +122,7 @@ export class LookUp {
         ? members
         : new Refusal('google_error', 'Google listed no member.');
     };
-    return once(this.answers.members, fileId, () => this.#asAnyReader(ask));
+    return once(this.answers.members, fileId, () => this.#asAnyReader(fileId, ask));
   }
 
   event(calendarId: string, eventId: string): Promise<EventFacts | Refusal> {
@@ -190,9 +192,12 @@ export class LookUp {
   }
 
   /** The agent account's refusal is the one to report, since sharing the file mends it. */
-  async #asAnyReader<T>(ask: (reader: ScopeChoices) => Promise<T | Refusal>): Promise<T | Refusal> {
+  async #asAnyReader<T>(fileId: string, ask: (reader: ScopeChoices) => Promise<T | Refusal>): Promise<T | Refusal> {
     let first: Refusal | undefined;
     const { settings } = this.broker;
+    // Such a name has no grant, and Google might still resolve it.
+    if (settings.FILE_ACCESS === 'granted' && fileIdOf(fileId) !== fileId)
+      return new Refusal('google_error', `${quote(fileId)} is not a file's id or link.`);
     for (const reader of settings.FILE_ACCESS === 'granted' ? [choicesForCall(settings, BY_METADATA)] : FILE_READERS) {
       const answer = await ask(reader);
       // Asking again as someone else would be a way around Google's question, or its block.

@@ -1,5 +1,6 @@
 // Adding and removing grants, each with its audit row.
 import { Refusal } from '../../protocol/errors.ts';
+import { heldTools } from '../../store/held-calls.ts';
 import type { Write } from '../../store/store.ts';
 import type { User } from '../../store/users.ts';
 import { auditRow, hashPrefix } from '../audit/audit.ts';
@@ -55,11 +56,21 @@ export async function granting(
   ];
 }
 
+/** A tool that waits for its person may have kept what it read from the file. */
+async function forgettingHeldTools({ store }: RequestBroker, { email }: User): Promise<Write[]> {
+  const { items } = await store.query({ collection: heldTools.name, equal: { email }, limit: 400 });
+  return items.filter(({ fields }) => fields.sealed).map(({ id }) => heldTools.update(id, { sealed: '' }));
+}
+
 export function removeGrant(broker: RequestBroker, user: User, id: string): Promise<void> {
   return retryOnConflict(broker, async () => {
     const grants = await Grants.of(broker, user, [id]);
     const grant = grants.get(id);
     if (!grant) throw new Refusal('not_found', 'That file is not granted. It may have been removed already.');
-    await broker.store.commit([...grants.change([], [grant]), event(broker, user, 'file.revoke', grant)]);
+    await broker.store.commit([
+      ...grants.change([], [grant]),
+      event(broker, user, 'file.revoke', grant),
+      ...(await forgettingHeldTools(broker, user)),
+    ]);
   });
 }

@@ -109,9 +109,10 @@ export class Grants {
   /** The ids must be among those that were read. The writes hold only if those pages are unchanged. */
   change(added: readonly Grant[], removed: readonly Grant[] = []): Write[] {
     const placeOf = ({ id, mimeType }: Grant): string => (mimeType === FOLDER ? FOLDERS : pageOf(id));
+    const replaced = added.flatMap(({ id }) => this.#byId.get(id) ?? []);
     for (const { id } of removed) this.#byId.delete(id);
     for (const grant of added) this.#byId.set(grant.id, grant);
-    return [...new Set([...added, ...removed].map(placeOf))].map((name): Write => {
+    return [...new Set([...added, ...removed, ...replaced].map(placeOf))].map((name): Write => {
       const { ref, doc } = this.pages.get(name) ?? {};
       if (!ref) throw new Refusal('access_denied', 'Sign in through a browser once more, and then grant the file.');
       const page = {
@@ -124,15 +125,21 @@ export class Grants {
           'You have too many grants. Remove some, or grant a folder in their place.',
         );
       }
-      const fields = { sealed: seal(this.broker.settings, ref, page) };
+      const fields = { sealed: seal(this.broker.settings, ref, page), written_at: this.broker.now() };
       return doc ? { op: 'update', ref, fields, version: doc.version } : { op: 'create', ref, fields };
     });
   }
 }
 
 /** For a reset. It needs no key, and runs whatever `FILE_ACCESS` is, since that can change back. */
-export async function endGrants({ store }: RequestBroker, user: User): Promise<void> {
+export async function endGrants({ store }: RequestBroker, user: User, writtenBefore?: Date): Promise<void> {
   const refs = refsOf(user, ALL_PAGES);
   const pages = refs.length > 0 ? grantPages.parseAll((await store.read(refs)).flatMap((doc) => doc ?? [])) : [];
-  if (pages.length > 0) await store.commit(pages.map(({ id }) => grantPages.update(id, { sealed: '' })));
+  const ended = pages.filter(({ written_at }) => !writtenBefore || written_at < writtenBefore);
+  if (ended.length > 0) await store.commit(ended.map(({ id }) => grantPages.update(id, { sealed: '' })));
+}
+
+/** Call it before a record moves to another address, and so leaves the time of its reset behind. */
+export async function endGrantsBeforeReset(broker: RequestBroker, user: User): Promise<void> {
+  if (wasResetSince(user, 0)) await endGrants(broker, user, user.reset_at);
 }

@@ -15,6 +15,7 @@ import {
 } from '../../store/users.ts';
 import { auditEvent } from '../audit/audit.ts';
 import type { RequestBroker } from '../broker.ts';
+import { endGrantsBeforeReset } from '../grants/grants.ts';
 import { retryOnConflict } from '../retry.ts';
 import { type Actor, domainRefusal, isAdmin } from '../policy/admission.ts';
 import { endAccess, endPendingSessions } from './end-access.ts';
@@ -121,6 +122,7 @@ async function writesFor(broker: RequestBroker, actor: Actor, moves: readonly Mo
   const now = broker.now();
   const writes: Write[] = [];
   for (const { user, to, replaces } of moves) {
+    await endGrantsBeforeReset(broker, user);
     const arrived = {
       ...personalPart(user),
       former_addresses: [...user.former_addresses, user.email].filter((address) => address !== to),

@@ -12,8 +12,11 @@ export function fileIdOf(idOrLink: string): string | undefined {
   const address = /^https?:\/\//i.test(text) ? text : `https://${text}`;
   const url = URL.canParse(address) ? new URL(address) : undefined;
   if (!url || !HOSTS.test(url.hostname)) return undefined;
-  const id = IN_PATH.exec(url.pathname)?.[1] ?? url.searchParams.get('id') ?? '';
-  return ID.test(id) ? id : undefined;
+  const ids = [IN_PATH.exec(url.pathname)?.[1] ?? [], url.searchParams.getAll('id')].flat();
+  const [id = ''] = ids;
+  // Some links are sent as they came, and Google might go by another of their ids. Its oldest ones have `key`.
+  const isPlain = [...ids, ...url.searchParams.getAll('key')].every((other) => other === id);
+  return isPlain && ID.test(id) ? id : undefined;
 }
 
 /** Opens a file of any type. */

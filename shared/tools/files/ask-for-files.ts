@@ -1,5 +1,5 @@
 import * as v from 'valibot';
-import { canAskForFiles } from '../../broker/calls/granted/ask-for-files.ts';
+import { canAskFor } from '../../broker/calls/granted/needs.ts';
 import { fileIdOf, fileLink } from '../../protocol/values/file-id.ts';
 import { quote } from '../../text/plain-text.ts';
 import { asData, lines, oneLine } from '../pages.ts';
@@ -14,7 +14,7 @@ export const askForFiles = defineTool(
     description:
       'Asks the user to grant files or folders: several links at once, or words to search their whole Drive for, from which they pick. Use it when search_drive finds nothing. Give the user the link, then repeat it to learn what was granted.',
     effect: 'reads',
-    isListed: ({ broker, caller }) => broker.settings.FILE_ACCESS === 'granted' && canAskForFiles(caller),
+    isListed: ({ broker, caller }) => broker.settings.FILE_ACCESS === 'granted' && canAskFor(caller, 'read'),
     takes: {
       files: addresses('Links or ids.'),
       query: v.optional(text('In place of files.', 500)),

@@ -36,10 +36,11 @@ ${isOutsiders && html`<p class="warning">Its owner is outside your organization.
 }
 
 /** What goes inside the form. `claims` is what the agent says of itself. */
-export function fileRequestForm({ files, missing, search }: FileRequest, claims: Html): Html {
+export function fileRequestForm({ files, missing, search, isBlocked }: FileRequest, claims: Html): Html {
   const notFound =
     search !== undefined
-      ? files.length === 0 && html`<p>None of your files matches.</p>`
+      ? files.length === 0 &&
+        html`<p>${isBlocked ? 'Your organization does not let agents see some of the files that match, so Google listed none. Give your agent the file’s link instead.' : 'None of your files matches.'}</p>`
       : missing.map(
           (id) =>
             html`<p class="warning">Google does not show you the file <code>${id}</code>. The link may be wrong, or you may have no access to it.</p>`,

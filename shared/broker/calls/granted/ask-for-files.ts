@@ -1,6 +1,5 @@
 // Asking for several files at once, by their ids or by a search whose results only the person sees.
 import * as v from 'valibot';
-import { commandSpec, isAnyCommand } from '../../../protocol/commands.ts';
 import { FAULTS, Refusal } from '../../../protocol/errors.ts';
 import { fileRequests } from '../../../store/file-grants.ts';
 import { requesterOf } from '../../access/authorize.ts';
@@ -19,6 +18,7 @@ import { ToolFile } from '../looked-up.ts';
 import { type Standing, standingFor } from '../standing.ts';
 import { literal } from './drive-query.ts';
 import { GrantGate } from './gate.ts';
+import { canAskFor } from './needs.ts';
 
 const MAX_OFFERED = 20;
 
@@ -47,7 +47,7 @@ export async function askForFiles(
   ]);
   const gate = new GrantGate(broker, google, caller, standing, new LookUp(broker, google, requester, standing), reason);
   const outcome =
-    mayNotAsk(broker, caller) ??
+    mayNotAsk(broker, caller, access) ??
     standing.waiting?.audited() ??
     standing.refused ??
     (await request(broker, caller, gate, asking).catch((error: unknown) => {
@@ -74,15 +74,10 @@ export async function askForFiles(
   return outcome;
 }
 
-export function canAskForFiles({ restriction }: Caller): boolean {
-  const reachesFiles = (command: string): boolean => isAnyCommand(command) && commandSpec(command).kind === 'bearer_sa';
-  return !restriction || (!restriction.files && restriction.commands.some(reachesFiles));
-}
-
-function mayNotAsk({ settings }: RequestBroker, caller: Caller): Refusal | undefined {
-  return canAskForFiles(caller)
+function mayNotAsk({ settings }: RequestBroker, caller: Caller, access: Access): Refusal | undefined {
+  return canAskFor(caller, access)
     ? domainRefusal(settings, caller.email)
-    : new Refusal('access_denied', 'This session could not use more files, so it may not ask for any.');
+    : new Refusal('access_denied', `This session could not ${access} more files, so it may not ask for any.`);
 }
 
 async function request(
@@ -121,7 +116,13 @@ async function request(
     { query, pageSize: MAX_OFFERED, excludeContentSnippets: true },
     v.object({ files: v.optional(v.array(ToolFile), []) }),
   );
-  if (listing instanceof Refusal) return (await gate.googleAsks()) ?? listing;
+  if (listing instanceof Refusal) {
+    // Google blocks a search for what it would find, so only the person hears of that.
+    const isBlocked = listing.fault === 'access_denied';
+    return (
+      (await gate.googleAsks()) ?? (isBlocked ? gate.ask({ files: [], missing: [], search, isBlocked }, '') : listing)
+    );
+  }
   const files = listing.files
     .filter(({ id }) => id)
     .slice(0, MAX_OFFERED)

@@ -13,19 +13,19 @@ export class FolderMemory {
   readonly #kept = new Map<string, { readonly parent?: string; readonly until: number }>();
 
   /** A person sees only the folders that they can open, so nothing is shared between people. */
-  get(email: string, id: string, now: Date): { readonly parent?: string } | undefined {
-    const kept = this.#kept.get(`${email} ${id}`);
+  get(person: string, id: string, now: Date): { readonly parent?: string } | undefined {
+    const kept = this.#kept.get(`${person} ${id}`);
     return kept && kept.until > now.getTime() ? kept : undefined;
   }
 
-  set(email: string, id: string, parent: string | undefined, now: Date): void {
+  set(person: string, id: string, parent: string | undefined, now: Date): void {
     // The oldest come first.
     for (const [old, { until }] of this.#kept) {
       if (until > now.getTime() && this.#kept.size < MAX_KEPT) break;
       this.#kept.delete(old);
     }
-    this.#kept.delete(`${email} ${id}`);
-    this.#kept.set(`${email} ${id}`, { parent, until: now.getTime() + MINUTE });
+    this.#kept.delete(`${person} ${id}`);
+    this.#kept.set(`${person} ${id}`, { parent, until: now.getTime() + MINUTE });
   }
 }
 
@@ -33,15 +33,15 @@ export interface Climb {
   readonly grants: Grants;
   readonly lookUp: LookUp;
   readonly memory: FolderMemory;
-  readonly email: string;
+  readonly person: string;
   readonly now: () => Date;
 }
 
-async function parentOf({ lookUp, memory, email, now }: Climb, id: string): Promise<string | undefined> {
-  const kept = memory.get(email, id, now());
+async function parentOf({ lookUp, memory, person, now }: Climb, id: string): Promise<string | undefined> {
+  const kept = memory.get(person, id, now());
   if (kept) return kept.parent;
   const file = await lookUp.file(id);
-  if (!(file instanceof Refusal)) memory.set(email, id, file.parents[0], now());
+  if (!(file instanceof Refusal)) memory.set(person, id, file.parents[0], now());
   // An outage says nothing about the file, so it is no reason to ask for it.
   else if (file.fault !== 'google_error' && file.fault !== 'approval_required' && !file.options.fields?.google_status)
     throw file;

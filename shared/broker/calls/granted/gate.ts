@@ -1,9 +1,17 @@
 // With FILE_ACCESS=granted, every file that a call names must be granted. Until then the agent hears one answer only.
+import { isDeepStrictEqual } from 'node:util';
 import { Refusal } from '../../../protocol/errors.ts';
+import { after, MINUTE } from '../../../protocol/values/time.ts';
 import { fileRequests } from '../../../store/file-grants.ts';
 import type { StoredQuestion } from '../../../store/held-calls.ts';
 import { refusedBy, waiting } from '../../approvals/approval-gate.ts';
-import { type FileRequest, filesRequired, type OfferedFile, sealRequest } from '../../approvals/file-request.ts';
+import {
+  type FileRequest,
+  filesRequired,
+  type OfferedFile,
+  openRequest,
+  sealRequest,
+} from '../../approvals/file-request.ts';
 import type { Question } from '../../approvals/question.ts';
 import type { RequestBroker } from '../../broker.ts';
 import type { Caller } from '../../callers/authenticate.ts';
@@ -17,7 +25,7 @@ import type { FileFacts } from '../looked-up.ts';
 import type { Call } from '../request/call-request.ts';
 import type { Standing } from '../standing.ts';
 import { type Climb, isCovered } from './coverage.ts';
-import { makesFile, type Wanted } from './needs.ts';
+import { canAskFor, makesFile, type Wanted } from './needs.ts';
 
 /** For one call. */
 export class GrantGate {
@@ -28,26 +36,39 @@ export class GrantGate {
     readonly standing: Standing,
     readonly lookUp: LookUp,
     private readonly reason: string,
+    /** The call is a tool's read of what it goes on to change, so one click should grant the edit. */
+    private readonly isBeforeWrite = false,
   ) {}
+
+  get #pending(): FileRequest | undefined {
+    const { fileRequest } = this.standing;
+    return fileRequest?.status === 'pending' ? openRequest(this.broker, fileRequest) : undefined;
+  }
 
   /** Reads the grants, of `ids` or else all. */
   async climb(ids?: readonly string[]): Promise<Climb> {
     const { broker, lookUp } = this;
     const grants = await Grants.of(broker, this.standing.user, ids, this.standing.grantPages);
-    return { grants, lookUp, memory: this.google.folders, email: this.caller.email, now: () => broker.now() };
+    // An address can change hands within the minute.
+    const person = JSON.stringify(this.standing.user?.identities[0] ?? this.caller.hash);
+    return { grants, lookUp, memory: this.google.folders, person, now: () => broker.now() };
   }
 
   /** Undefined if all are granted. Otherwise the person is asked, and the agent gets this refusal. */
-  async refusal(wanted: readonly Wanted[], known?: Climb): Promise<Refusal | undefined> {
-    if (wanted.length === 0) return undefined;
+  async refusal(needed: readonly Wanted[], known?: Climb): Promise<Refusal | undefined> {
+    if (needed.length === 0) return undefined;
+    const forEditing = this.isBeforeWrite && canAskFor(this.caller, 'edit');
+    const wanted = needed.map(({ id, access }): Wanted => ({ id, access: forEditing ? 'edit' : access }));
     const climb = known ?? (await this.climb(wanted.map(({ id }) => id)));
     const { grants } = climb;
     const indirect = wanted.filter(({ id, access }) => !allows(grants.get(id)?.access, access));
     if (indirect.length === 0) return undefined;
     // While nothing was granted or removed, a repeat sends nothing to Google.
     const earlier = this.standing.fileRequest;
-    const isAsBefore = earlier?.terms === grants.version;
-    if (isAsBefore && earlier.status === 'pending') return this.stillWaiting();
+    // But a page with nothing to grant waits for the person to get access at Google, so the broker looks once a minute.
+    const isDue =
+      this.#pending?.files.length === 0 && !!earlier && after(earlier.created_at, MINUTE) < this.broker.now();
+    if (this.#pending && earlier?.terms === grants.version && !isDue) return this.stillWaiting();
 
     const covered = await Promise.all(indirect.map(({ id, access }) => isCovered(climb, id, access)));
     const lacking = indirect.filter((_, index) => !covered[index]);
@@ -57,16 +78,19 @@ export class GrantGate {
     return (await this.googleAsks()) ?? this.ask(request, grants.version);
   }
 
-  /** Drive may follow a shortcut when it reads or copies one, so its target needs a grant too. */
+  /** Drive may follow a shortcut when it reads or copies one, past its target's grant and the policy's rules about it. */
   async refusalOfTarget(call: Call): Promise<Refusal | undefined> {
     if (!call.params.fileId || !(dependsOnFileType(call) || makesFile(call))) return undefined;
+    const ids = [this.#pending?.files.map(({ id }) => id) ?? [], this.#pending?.missing ?? []].flat();
+    const stillHeld = await this.refusal(
+      ids.filter((id) => id !== call.params.fileId).map((id) => ({ id, access: 'read' })),
+    );
+    if (stillHeld) return stillHeld;
     const file = await this.lookUp.file(String(call.params.fileId));
     if (file instanceof Refusal) return makesFile(call) ? ((await this.googleAsks()) ?? file) : undefined;
-    return file.shortcutTo
-      ? this.refusal([
-          { id: file.shortcutTo, access: call.method.access === 'write' && !makesFile(call) ? 'edit' : 'read' },
-        ])
-      : undefined;
+    if (!file.shortcutTo) return undefined;
+    const advice = `That file is a shortcut to ${file.shortcutTo}. Name that id instead.`;
+    return (await this.refusal([{ id: file.shortcutTo, access: 'read' }])) ?? new Refusal('wrong_shape', advice);
   }
 
   stillWaiting(): Refusal {
@@ -120,8 +144,9 @@ export class GrantGate {
       const stored: StoredQuestion | undefined = await fileRequests.get(broker.store, id);
       const live = stored && stored.expires_at > broker.now() ? stored : undefined;
       if (live?.status === 'refused') return refusedBy(caller);
-      // A page that is open stays good, for it offers these files or more.
-      const renewed = live?.status === 'pending' ? { terms } : page;
+      // A page that is open stays good while it offers the same.
+      const isSame = live?.status === 'pending' && isDeepStrictEqual(openRequest(broker, live), request);
+      const renewed = isSame ? { terms, created_at: page.created_at } : page;
       await broker.store.commit([stored ? fileRequests.change(stored, renewed) : fileRequests.create(id, page)]);
       return filesRequired(broker, caller, id);
     });

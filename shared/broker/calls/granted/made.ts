@@ -19,6 +19,12 @@ export async function grantMade(
 ): Promise<void> {
   if (!makesFile(call) && call.method.id !== 'script.projects.create') return;
   const { id, scriptId, title, name, owner, mimeType } = v.parse(Made, reply);
-  const file = { id: id || scriptId, name: title || name, owner, mimeType, access: 'edit' } as const;
+  const file = {
+    id: id || scriptId,
+    name: title || name,
+    owner: owner || user.email,
+    mimeType,
+    access: 'edit',
+  } as const;
   await retryOnConflict(broker, async () => broker.store.commit(await granting(broker, user, [file], 'made', session)));
 }

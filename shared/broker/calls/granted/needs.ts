@@ -1,6 +1,8 @@
 // What granted files change about a call: where a new file goes, what cannot be narrowed, and which grants it needs.
+import { commandSpec, isAnyCommand } from '../../../protocol/commands.ts';
 import { Refusal } from '../../../protocol/errors.ts';
 import { fileIdOf } from '../../../protocol/values/file-id.ts';
+import type { Caller } from '../../callers/authenticate.ts';
 import type { Access } from '../../grants/grants.ts';
 import type { Call } from '../request/call-request.ts';
 import type { Survey } from '../survey.ts';
@@ -12,15 +14,34 @@ export interface Wanted {
   readonly access: Access;
 }
 
+/** A grant serves all of a person's agents, so a session asks for no more than it could use itself. */
+export function canAskFor({ restriction }: Caller, access: Access): boolean {
+  const specs = restriction?.commands.filter(isAnyCommand).map(commandSpec);
+  return (
+    !restriction?.files &&
+    (specs?.some((spec) => spec.kind === 'bearer_sa' && (access === 'read' || spec.access === 'write')) ?? true)
+  );
+}
+
 const TOOLS_THAT_MAKE: readonly string[] = ['drive.create_file', 'drive.copy_file'];
 const METHODS_THAT_MAKE: readonly string[] = ['drive.files.create', 'drive.files.copy'];
 
 export const makesFile = ({ method }: Pick<Call, 'method'>): boolean =>
   [...TOOLS_THAT_MAKE, ...METHODS_THAT_MAKE].includes(method.id);
 
-/** Changes the body before it is checked. A copy would otherwise land in its source's folder, which may not be granted. */
-export function placeNewFile({ method, body }: Pick<Call, 'method' | 'body'>): Call['body'] {
-  if (!makesFile({ method })) return body;
+/** Changes a call before it is checked. The reply must say what was made, since that is what is granted. */
+export function withNewFile({
+  method,
+  params,
+  body,
+}: Pick<Call, 'method' | 'params' | 'body'>): Pick<Call, 'params' | 'body'> {
+  if (!makesFile({ method })) return { params, body };
+  const fields = params.fields && params.fields !== '*' && { fields: `${String(params.fields)},id,name,mimeType` };
+  return { params: { ...params, ...fields }, body: placed({ method, body }) };
+}
+
+/** A copy would otherwise land in its source's folder, which may not be granted. */
+function placed({ method, body }: Pick<Call, 'method' | 'body'>): Call['body'] {
   // A new file is granted by its id, and a refusal of a taken id would tell that it exists.
   if (body?.pregeneratedId || body?.id) {
     throw new Refusal(

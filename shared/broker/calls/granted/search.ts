@@ -49,18 +49,19 @@ export async function searchGranted(
   const query = parseQuery(typeof text === 'string' ? text : '');
   const from = offsetOf(pageToken);
   const to = from + Math.min(Math.max(Number(pageSize) || DEFAULT_RESULTS, 1), PAGE_SIZE);
-  const { grants, memory, email, now } = climb;
+  const { grants, memory, person, now } = climb;
 
   const names = [...new Set(grants.all.filter((grant) => mayMatch(query, grant)).map(termFor))];
   const [byName, byFolder] = [inChunks(names), inChunks(grants.folders.map(({ id }) => `${literal(id)} in ancestors`))];
 
   // Google's index of folders lags after a move, so each file's own folder is followed up.
   async function isInFolder({ id, parentId }: File): Promise<boolean> {
-    memory.set(email, id, parentId, now());
+    memory.set(person, id, parentId, now());
     return isCovered(climb, id, 'read');
   }
   const isGranted = async ({ id }: File): Promise<boolean> => !!grants.get(id);
 
+  let isCut = Math.max(byName.length, byFolder.length) > MAX_QUERIES;
   async function matches(
     terms: readonly string[],
     isShown: (file: File) => Promise<boolean>,
@@ -80,6 +81,8 @@ export async function searchGranted(
       for (const [index, file] of files.entries()) if (shown[index] && !found.has(file.id)) found.set(file.id, file);
       next = nextPageToken;
     }
+    // Only a folder's own files can fill these pages, so saying so tells of no other.
+    isCut ||= !!next && found.size <= to && isShown === isInFolder;
     return [...found.values()];
   }
 
@@ -92,12 +95,15 @@ export async function searchGranted(
     if (!Array.isArray(outcome)) return outcome;
     for (const file of outcome) if (!files.has(file.id)) files.set(file.id, file);
   }
+  // Google asked about a folder on the way up. Its files would be missing from the answer.
+  const [question] = climb.lookUp.questions.values();
+  if (question) return question;
   const all = inOrder([...files.values()], typeof rest.orderBy === 'string' ? rest.orderBy : '');
   const result = {
     ...(all.length > from && { files: all.slice(from, to) }),
     ...(all.length > to && { nextPageToken: `from-${to}` }),
-    // The oldest grants were left out.
-    ...(Math.max(byName.length, byFolder.length) > MAX_QUERIES && { incompleteSearch: true }),
+    // The oldest grants were left out, or the last pages.
+    ...(isCut && { incompleteSearch: true }),
   };
   return { kind: 'result', result, bytes: JSON.stringify(result).length };
 }

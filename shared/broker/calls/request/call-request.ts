@@ -66,10 +66,10 @@ const CallBody = v.strictObject(
 export function parseCall(
   given: unknown,
   email: string,
-  adjust?: (call: Pick<Call, 'method' | 'body'>) => Call['body'],
+  adjust?: (call: Pick<Call, 'method' | 'params' | 'body'>) => Pick<Call, 'params' | 'body'>,
 ): Call {
   const parts = parseParts(given, email);
-  const call = adjust ? { ...parts, body: adjust(parts) } : parts;
+  const call = { ...parts, ...adjust?.(parts) };
   const { body, media } = call;
   let digests: ReturnType<Call['digests']> | undefined;
   const upload = (): string[] | undefined =>

@@ -34,7 +34,9 @@ function inText(role: Role, text: string): Part {
   switch (role) {
     case 'link':
       // Google knows more forms of its own links than we do.
-      return fileIdOf(text) ? inFileName('file', text) : { hidesFiles: /goo\.?gl/i.test(text) && !YOUTUBE.test(text) };
+      return fileIdOf(text)
+        ? inFileName('file', text)
+        : { hidesFiles: /goo\.?gl/i.test(URL.canParse(text) ? new URL(text).href : text) && !YOUTUBE.test(text) };
     case 'recipient':
       return { recipients: [text.trim()] };
     case 'fetched':
