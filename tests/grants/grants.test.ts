@@ -306,7 +306,7 @@ describe('granted files', () => {
     await (await held(session, readDoc('theirs'))).answer('DENY_ONCE');
     await (await held(session, readDoc('absent'))).answer('refuse');
     const [one, other] = await broker.docs('access_logs', { email: session.email, command_type: 'approval.refuse' });
-    assert.deepEqual(one.command_context, other.command_context);
+    assert.equal(JSON.stringify(one.command_context), JSON.stringify(other.command_context));
   });
 
   test('a folder that was made with a narrow reply is granted as a folder, and its removal holds', async () => {
