@@ -66,6 +66,9 @@ export function watchingGrants(run) {
     return after.status === 0 && after.url.searchParams.get('done') === done;
   }
 
+  const paste = (person, page, id, access) =>
+    whileGranting(person, [{ id, access }], () => post(person, page, { link: id, access }, 'grant'));
+
   async function remove(person, page, id) {
     const [began, same] = [Date.now(), grantsOf(person).filter((grant) => grant.id === id)];
     for (const grant of same) grant.isSure = false;
@@ -88,6 +91,12 @@ export function watchingGrants(run) {
         access,
       })),
 
+    pasteLink: (person, pages, id) =>
+      inBrowser(person, async () => {
+        const page = await pages.open(person, `${url}/account/files`);
+        if (page.status === 200) await paste(person, page, id, 'edit');
+      }),
+
     /** The person removes a grant, or pastes a link. It gives a file that their agent should then try. */
     change: (person, pages, dice) =>
       inBrowser(person, async () => {
@@ -100,7 +109,7 @@ export function watchingGrants(run) {
         const id = dice.pick(removes ? listed : [...FOLDERS, ...FOLDERS, 'inside', 'w0']);
         const access = dice.pick(['read', 'edit']);
         if (removes) await remove(person, page, id);
-        else await whileGranting(person, [{ id, access }], () => post(person, page, { link: id, access }, 'grant'));
+        else await paste(person, page, id, access);
         return FOLDERS.includes(id) ? dice.pick(['inside', ...WANDERERS]) : id;
       }),
 

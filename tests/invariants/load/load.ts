@@ -32,7 +32,7 @@ export async function prepareLoad(run, { requests, callers }) {
   const [questions, grants, quota] = watchers;
   const pages = usingPages(run, chaos, grants);
   const calls = usingCalls(run, pages, isChecked ? OVER_MCP : OVER_REST, watchers);
-  const undo = isChecked ? usingUndo(run, pages) : undefined;
+  const undo = isChecked ? usingUndo(run, pages, grants) : undefined;
 
   function join(isMcp, person = staff.hire()) {
     person.saysAlways = person.entry.id % 4 === 0;
@@ -56,7 +56,7 @@ export async function prepareLoad(run, { requests, callers }) {
     if (draw < 0.3 && !person.client_id && !isChecked)
       return useSession(person, dice.pick(['sheet.pull', 'gmail.read']));
     if (draw < 0.1 && person.client_id) return useSession(person);
-    const undoes = run.tally.undone && run.tally['undos skipped'] ? 0.07 : 0.2;
+    const undoes = run.tally.undone && run.tally['undos skipped'] ? 0.07 : 0.14;
     if (isChecked && !person.isContractor && !person.ending && dice.random() < undoes)
       return undo.changeAndUndo(person, dice);
     const other = isChecked ? dice.random() : 1;

@@ -8,7 +8,7 @@ import { nameOf } from './requests.ts';
 const [WRITE, UNDO] = ['sheets.update_values', 'sheets.update_spreadsheet'];
 const [OLD, WRITTEN, LATER] = ['what was there', 'what the agent wrote', 'what a colleague wrote'];
 
-export function usingUndo(run, pages) {
+export function usingUndo(run, pages, grants) {
   const { google, url } = run.broker;
   const ask = asking(run.broker);
   const changes = [];
@@ -110,6 +110,7 @@ export function usingUndo(run, pages) {
       google.control({
         files: [{ id: file, name: nameOf(file), owner: person.email, membersOnly: true, permissions, rows }],
       });
+      await grants.pasteLink(person, pages, file);
       const id = await write(change, dice);
       if (id) await undo(change, id, dice);
       run.expect(
