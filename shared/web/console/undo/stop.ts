@@ -89,13 +89,13 @@ export async function stopPage(viewer: Viewer): Promise<Reply> {
           `A change is kept for ${countOf(broker.settings.UNDO_HOURS ?? 0, 'hour')}.`,
         );
   const body = html`${brokeOff(viewer)}
-${live ? html`<div class="card">${revocationEffects(live, sessions, true)}</div>` : confirmation(html`${name} has no access. ${tally(states)}`)}
+${live ? html`<div class="card">${revocationEffects(live, sessions, true)}</div>` : confirmation(html`${name} has no access${all.length === 0 && ' to your account'}. ${tally(states)}`)}
 ${section('changes', 'Its changes, newest first', html`${all.length > 1 && sinceChoice(viewer, device, all, since)}${list}`)}
 ${hasOlder && html`<p class="warning">It made more changes than fit here. Undo these, then go on to the older ones.</p>`}${button}
 ${pager(request, hasOlder ? next : undefined, ['Newest', 'Older changes'])}
 <p class="soft">Only edits to cells, documents, events and labels that the broker’s own tools made can be undone. Your activity lists everything else.</p>`;
   return consolePage(viewer, {
-    title: 'Stop and undo',
+    title: live ? 'Stop and undo' : 'Stopped',
     lead:
       live &&
       html`This ends the access of <strong>${name}</strong>, then undoes the changes below. Whatever has changed since is left alone.`,
