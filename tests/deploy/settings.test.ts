@@ -183,7 +183,7 @@ describe("the deploy's settings", () => {
     const known = [...SETTING_NAMES, ...DEPLOY_SETTING_NAMES].filter((name) => !LOCAL_SETTING_NAMES.includes(name));
     assert.deepEqual(Object.keys(values).sort(), known.sort());
     write('policy.json', '{"default": "allow"}');
-    write('.env', asFile({ ...values, ...SETTINGS }));
+    write('.env', asFile({ ...values, ...SETTINGS, UPSTREAM: 'mcp' }));
     assert.deepEqual(readConfiguration(join(folder, '.env')).faults, []);
   });
 
