@@ -12,10 +12,10 @@ describe('a preview at rest', () => {
   const broker = useBroker({ settings: { UPSTREAM: 'mcp' }, policy, memory: true });
   const { held } = calling(broker);
   const request = WRITES.mcp.edit('diary', [remove(1, 10), insert(1, 'Marmalade')]);
-  const kept = async ({ email }) => [
-    ...(await broker.docs('previews', { email })),
-    ...(await broker.docs('google_questions', { email })),
-  ];
+  const kept = async ({ email }) =>
+    [...(await broker.docs('previews', { email })), ...(await broker.docs('google_questions', { email }))].filter(
+      ({ sealed }) => sealed,
+    );
   let session;
   beforeEach(async () => {
     broker.google.control({ review: {}, files: [{ id: 'diary', text: 'Pistachio is the password.' }] });
@@ -63,6 +63,26 @@ describe('a preview at rest', () => {
     });
     assert.equal(answer.status, 200, answer.text);
     assert.deepEqual(await kept(session), []);
+  });
+
+  test('answering, ending 15 minutes and offboarding need no power to delete', async (t) => {
+    const admin = await broker.signIn('admin@example.com');
+    const commits = t.mock.method(broker.store, 'commit');
+    const cells = (value) => held(session, WRITES.mcp.cells('budget', 'F1', [[value]]));
+    await (await cells(1)).answer('refuse');
+    await (await cells(2)).answer('window');
+    const overview = await session.browser.open(broker.url);
+    await session.browser.submit(overview, {
+      end_approval: /name="end_approval" value="(\w+)"/.exec(overview.text)[1],
+    });
+    await cells(3);
+    await broker.call('POST', `/api/admin/users/offboard?email=${session.email}`, { session: admin });
+    const writes = commits.mock.calls.flatMap(({ arguments: [all] }) => all);
+    assert.equal(writes.filter(({ ref, fields }) => ref.collection === 'previews' && fields?.sealed === '').length, 3);
+    assert.deepEqual(
+      writes.filter(({ op }) => op === 'delete'),
+      [],
+    );
   });
 
   test('goes when it expires', async () => {

@@ -63,7 +63,8 @@ test('cleanup stops when its time is up, says so, and later runs finish', async 
   await fill(store, 'users', 40, (index) => ({ email: `u${index}@example.com`, service_account_email: 'a' }));
   const reports = [];
   do {
-    let steps = 30;
+    // The users may take half, and each collection takes a step, even an empty one.
+    let steps = 2 * EXPIRING.length + 6;
     reports.push(
       await cleanUp(
         { store, settings: { INACTIVE_AGENT_DAYS: 1 }, now: () => new Date(), log: () => {}, timeLeft: () => steps-- },

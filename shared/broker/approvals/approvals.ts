@@ -163,7 +163,7 @@ export function answerApproval(
 
 /** A refusal also ends the 15 minutes that would cover the request. */
 const closing = (window: string | null | undefined): Write[] =>
-  window ? [{ op: 'delete', ref: approvalWindows.ref(window) }] : [];
+  window ? [{ op: 'merge', ref: approvalWindows.ref(window), fields: { expires_at: new Date(0) } }] : [];
 
 function writesFor(approval: ApprovalView, answer: Answer, now: Date): Write[] {
   const window = windowOf(approval);

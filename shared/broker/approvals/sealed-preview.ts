@@ -4,7 +4,7 @@ import { type Approval, type ApprovalFields, Preview } from '../../store/approva
 import { fileRequests } from '../../store/file-grants.ts';
 import { googleQuestions, heldTools } from '../../store/held-calls.ts';
 import { sealedPreviews } from '../../store/previews.ts';
-import { type Doc, pages, type Write } from '../../store/store.ts';
+import { type Doc, pages, type Ref, type Write } from '../../store/store.ts';
 import type { RequestBroker } from '../broker.ts';
 import { Change } from '../changes/change.ts';
 import { seal, unseal } from '../seal.ts';
@@ -76,15 +76,19 @@ export function openPreview(
   return opened?.nonce === nonce ? opened.preview : undefined;
 }
 
+/** Only the cleanup has the power to delete a document. So the content goes now, and the empty document with the next run. */
+const erasing = (ref: Ref): Write => ({ op: 'merge', ref, fields: { sealed: '', expires_at: new Date(0) } });
+
 export const deletePreview = (approval: Approval): Write[] =>
-  isSealed(approval) ? [{ op: 'delete', ref: sealedPreviews.ref(approval.id) }] : [];
+  isSealed(approval) ? [erasing(sealedPreviews.ref(approval.id))] : [];
 
 /** For a person who is offboarded: all the sealed content that waits for their answer. */
 export async function deleteWaitingContent({ store }: RequestBroker, email: string): Promise<void> {
   await Promise.all(
     [sealedPreviews, googleQuestions, heldTools, fileRequests].map(async (kind) => {
       for await (const { items } of pages(store, { collection: kind.name, equal: { email } })) {
-        if (items.length > 0) await store.commit(items.map(({ id }) => ({ op: 'delete', ref: kind.ref(id) })));
+        const kept = items.filter(({ fields }) => fields.sealed);
+        if (kept.length > 0) await store.commit(kept.map(({ id }) => erasing(kind.ref(id))));
       }
     }),
   );

@@ -44,10 +44,10 @@ export async function endWindow(broker: RequestBroker, user: User, id: string): 
   if (!/^[0-9a-f]{64}$/.test(id)) return;
   await retryOnConflict(broker, async () => {
     const window = await approvalWindows.get(broker.store, id);
-    if (window?.email !== user.email) return;
+    if (window?.email !== user.email || window.expires_at <= broker.now()) return;
     const context = { command: window.command_type, session: hashPrefix(window.session_hash ?? '') };
     await broker.store.commit([
-      approvalWindows.remove(window),
+      approvalWindows.change(window, { expires_at: new Date(0) }),
       auditEvent(broker, user, 'approval.end', user.email, context),
     ]);
   });
