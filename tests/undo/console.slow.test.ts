@@ -12,7 +12,7 @@ describe('undo from the console', () => {
     default: 'allow',
     rules: [{ effect: 'deny', methods: ['calendar.delete_event'], users: ['barred@example.com'] }],
   };
-  const settings = { ADMIN_EMAILS: ADMIN, DESTRUCTIVE_CALLS: 'ask', DAILY_REQUESTS: '40' };
+  const settings = { ADMIN_EMAILS: ADMIN, DESTRUCTIVE_CALLS: 'ask', DAILY_REQUESTS: '40', UNDO_HOURS: '1' };
   const world = useUndo({ memory: true, settings, policy });
   const { broker, add, cells, change, control, open, press, run, use } = world;
   const write = (who, file, range = 'A1') => change(who, 'write_cells', { file, range, values: [['new words']] });
@@ -28,7 +28,7 @@ describe('undo from the console', () => {
     await write(me, file);
     const params = { spreadsheetId: add({ rows: [[1]] }), range: 'A1', values: [[2]] };
     await use(me, 'google_write', { method: 'sheets.update_values', params });
-    assert.match((await open(me, '/account/activity')).words, /Version history.*A1old wordsnew words.*Undo/);
+    assert.match((await open(me, '/account/activity')).words, /Version history.*A1.*old words.*new words.*Undo/);
     assert.match((await press(me, '/account/activity')).words, /This change is undone/);
     assert.deepEqual(cells(file), was);
     const rows = await broker.docs('access_logs', { email: me.email, method: 'sheets.update_spreadsheet' });
@@ -74,7 +74,9 @@ describe('undo from the console', () => {
     const was = [cells(file), world.labels(me)];
     await change(me, 'organize_mail', { threads, remove: ['INBOX'] });
     await write(me, file);
-    const lent = await broker.lent(me, ['sheet.push']);
+    const blind = { file: add({ rows: [['a']] }), range: 'A1', values: [['b']] };
+    assert.match(await use(await broker.lent(me, ['sheet.push'], 600), 'write_cells', blind), /no undo.*not be read/);
+    const lent = await broker.lent(me, ['sheet.pull', 'sheet.push'], 600);
     await write(lent, file, 'B1');
     t.after(() => control({ review: {} }));
     control({ review: DEFAULT_REVIEW });
@@ -137,9 +139,8 @@ describe('undo from the console', () => {
         assert.doesNotMatch((await open(other, stopPath(me))).text, /old words/);
       }
       assert.doesNotMatch((await open(admin, '/admin/activity')).text, /old words/);
-      const answer = await broker.call('POST', `/api/admin/users/${action}`, {
+      const answer = await broker.call('POST', `/api/admin/users/${action}?email=${me.email}`, {
         session: admin,
-        body: { email: me.email },
       });
       assert.equal(answer.status, 200, answer.text);
       assert.deepEqual(await sealedFor(id), []);
@@ -147,11 +148,11 @@ describe('undo from the console', () => {
   });
 
   test('a change cannot be opened once its hours end, and the cleanup deletes it', async () => {
-    const { email, ...me } = await broker.signIn();
+    const me = await broker.signIn();
     const id = await write(me, add({ rows: [['old words']] }));
-    broker.advance(24 * HOUR);
+    broker.advance(HOUR);
     assert.match(await world.fails(me, 'undo', { change: id }), /no such change/);
-    assert.equal((await open(await broker.signIn(email), changePath(id))).status, 404);
+    assert.equal((await open(me, changePath(id))).status, 404);
     await broker.call('POST', await broker.host.urlOf('session-cleanup'));
     for (const name of ['kept_changes', 'old_content', 'session_changes'])
       assert.deepEqual(await broker.docs(name), []);

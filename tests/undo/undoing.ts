@@ -81,7 +81,7 @@ export function useUndo({ settings = {}, ...options } = {}) {
         frozen: properties.gridProperties?.frozenRowCount ?? 0,
         ...plain(
           Object.fromEntries(
-            rows.flatMap((row, down) =>
+            rows.flatMap((row = [], down) =>
               row.map((cell, across) => [`${String.fromCharCode(65 + across)}${down + 1}`, enteredData(cell)]),
             ),
           ),

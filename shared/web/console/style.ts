@@ -138,14 +138,14 @@ th a:hover { text-decoration: underline; }
   .presets { margin: 0; }
   .feed li { display: grid; grid-template-columns: auto minmax(0, 1fr); gap: .35rem .75rem; }
   .marks { grid-column: 2; flex-wrap: wrap; }
-  thead { display: none; }
-  table, tbody { display: block; }
-  tr { display: flex; flex-wrap: wrap; gap: .25rem 1rem; align-items: baseline; padding: .7rem .9rem; }
-  tr + tr { border-top: 1px solid var(--line); }
-  th, td, tr > :last-child { border: 0; padding: 0; min-width: 0; }
-  tbody th { flex-basis: 100%; }
-  td:empty { display: none; }
-  td::before { content: attr(data-label) " "; color: var(--soft); font-size: .8125rem; }
+  :where(.table) thead { display: none; }
+  :where(.table) table, :where(.table) tbody { display: block; }
+  :where(.table) tr { display: flex; flex-wrap: wrap; gap: .25rem 1rem; align-items: baseline; padding: .7rem .9rem; }
+  :where(.table) tr + tr { border-top: 1px solid var(--line); }
+  :where(.table) th, :where(.table) td, :where(.table) tr > :last-child { border: 0; padding: 0; min-width: 0; }
+  :where(.table) tbody th { flex-basis: 100%; }
+  :where(.table) td:empty { display: none; }
+  :where(.table) td::before { content: attr(data-label) " "; color: var(--soft); font-size: .8125rem; }
   #meaning td { flex-basis: 100%; }
   #meaning td::before { display: inline-block; width: 6.5rem; }
 }

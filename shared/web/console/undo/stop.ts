@@ -71,7 +71,9 @@ export async function stopPage(viewer: Viewer): Promise<Reply> {
       : 'Stop'
     : states.every((state) => state === 'kept')
       ? `Undo ${counted}`
-      : 'Undo the rest';
+      : states.every((state) => state === 'undone' || state === 'skipped')
+        ? 'Try again'
+        : 'Undo the rest';
   const button =
     (live ?? due.length > 0) &&
     (await undoForm(
@@ -91,9 +93,9 @@ export async function stopPage(viewer: Viewer): Promise<Reply> {
   const body = html`${brokeOff(viewer)}
 ${live ? html`<div class="card">${revocationEffects(live, sessions, true)}</div>` : confirmation(html`${name} has no access${all.length === 0 && ' to your account'}. ${tally(states)}`)}
 ${section('changes', 'Its changes, newest first', html`${all.length > 1 && sinceChoice(viewer, device, all, since)}${list}`)}
+<p class="soft">Only edits to cells, documents, events and labels that the broker’s own tools made can be undone. Your activity lists everything else.</p>
 ${hasOlder && html`<p class="warning">It made more changes than fit here. Undo these, then go on to the older ones.</p>`}${button}
-${pager(request, hasOlder ? next : undefined, ['Newest', 'Older changes'])}
-<p class="soft">Only edits to cells, documents, events and labels that the broker’s own tools made can be undone. Your activity lists everything else.</p>`;
+${pager(request, hasOlder ? next : undefined, ['Newest', 'Older changes'])}`;
   return consolePage(viewer, {
     title: live ? 'Stop and undo' : 'Stopped',
     lead:
