@@ -14,8 +14,8 @@ export interface WorstTool {
 
 export const FILES = { sheet: 'worst-sheet', notes: 'worst-notes', deck: 'worst-deck', long: 'worst-long' };
 
-/** Their JSON is about 8 MiB. */
-export const LONG_LINES = 18_000;
+/** Their JSON is just under 4 MiB, the most that goes to a thread. */
+export const LONG_LINES = 8500;
 
 const cells = (title: string, rows: number, row: readonly unknown[], more = {}): WorstTool => ({
   title: `write_cells with ${title}`,
@@ -58,7 +58,7 @@ export const WORST_TOOLS: readonly WorstTool[] = [
   slides('list items', '- *a*\n'),
   edit('2,000 lines of marks', (part) => `- ${'*a* b '.repeat(7)}\n`.repeat(part * 2000)),
   {
-    title: 'edit_document with text that is not in a document of 8 MiB',
+    title: 'edit_document with text that is not in a document of 4 MiB',
     name: 'edit_document',
     input: (part) => ({
       file: linkTo('document', part < 1 ? `${FILES.long}-tenth` : FILES.long),

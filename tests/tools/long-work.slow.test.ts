@@ -57,6 +57,15 @@ describe('work that would keep other callers waiting', () => {
     expectInThread(['table']);
   });
 
+  test('write_cells names the place of a wrong cell, and refuses too many before Google hears of them', async () => {
+    const write = (values) => fails(session, 'write_cells', { file: 'budget', range: 'A1', values });
+    const sent = broker.google.calls.length;
+    assert.match(await write([[1], ['a', {}]]), /values\.1\.1 must be text, a number, true, false or null/);
+    assert.match(await write([[1], 'a']), /values\.1 must be a list of rows/);
+    assert.match(await write([Array(200_001).fill(1)]), /over 200000 cells\. Write them in several calls/);
+    assert.equal(broker.google.calls.length, sent);
+  });
+
   test('an edit that needs too many requests changes nothing, and says to send less', async () => {
     const row = (cell) => `${`|${cell}`.repeat(20)}|\n`;
     const edits = [{ old: '', new: row('a') + row('-') + row('a').repeat(600) }];

@@ -13,7 +13,7 @@ export async function commentOnDocument(agent: Agent, commenting: Commenting): P
   const { plan, reply } = await changeDocument(agent, commenting, PLANNING_COMMENT.output, async () => {
     if (replyTo) return { requests: [{ ...replyRequest(commenting) }], passage: '' };
     const found = await fetchDocument(agent, commenting, { beforeWrite: true });
-    return perform(PLANNING_COMMENT, { reply: found.reply, tab, text, quote }, found.worstMs);
+    return perform(PLANNING_COMMENT, { reply: found.reply, tab, text, quote }, found.load);
   });
   return lines(commentOutcome(reply, commenting, 'the text below'), plan.passage && asData(plan.passage));
 }

@@ -67,7 +67,7 @@ async function checkSuggestion(agent: Agent, call: DocumentCall, reply: unknown,
   try {
     const { DIGESTING } = await import('./work.ts');
     const now = await fetchDocument(agent, call);
-    return OUTCOMES[outcomeOf(before, await perform(DIGESTING, { reply: now.reply }, now.worstMs))];
+    return OUTCOMES[outcomeOf(before, await perform(DIGESTING, { reply: now.reply }, now.load))];
   } catch (error) {
     // The write is done, so an error here would invite a second.
     if (error instanceof Refusal) return OUTCOMES.unknown;
@@ -108,9 +108,12 @@ export const editDocument = defineTool(
     const workOut = async (): Promise<v.InferOutput<typeof Plan>> => {
       // An undo must know which text has comments.
       const how = { comments: !!keeper && !suggest, beforeWrite: true } as const;
-      const { reply, worstMs } = await unlessOffice(file.id, () => fetchDocument(agent, call, how));
+      const { reply, load } = await unlessOffice(file.id, () => fetchDocument(agent, call, how));
       const input = { reply, id: file.id, tab: file.tab, edits, suggest, withUndo: !!keeper };
-      return perform(PLANNING_EDITS, input, worstMs + WORST_MS_PER_CHARACTER * sizeOf(edits));
+      return perform(PLANNING_EDITS, input, {
+        ...load,
+        worstMs: load.worstMs + WORST_MS_PER_CHARACTER * sizeOf(edits),
+      });
     };
     const { plan, reply } = await changeDocument(
       agent,

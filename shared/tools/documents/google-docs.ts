@@ -2,6 +2,7 @@
 import * as v from 'valibot';
 import { isRefusal, Refusal, unavailable } from '../../protocol/errors.ts';
 import type { Agent, ToolCall } from '../agent.ts';
+import type { Load } from '../long-work/perform.ts';
 import { type DocumentJson, DocumentReply, Unwrapped } from '../../editors/documents/docs-json.ts';
 
 /** A document's JSON is 6 to 58 times its text, and `read_doc` has no field mask. */
@@ -25,12 +26,12 @@ export async function fetchDocument(
   agent: Agent,
   { id, reason }: DocumentCall,
   { comments, beforeWrite }: Fetching = {},
-): Promise<{ reply: unknown; worstMs: number }> {
+): Promise<{ reply: unknown; load: Load }> {
   const params = { documentId: id, ...(comments && { commentsIncluded: true }) };
   const call = { method: 'docs.read_doc', params, reason, beforeWrite } as const;
   const { result, bytes = 0 } = (await agent.call(call)).parsed ?? {};
   if (bytes <= MAX_DOCUMENT_BYTES)
-    return { reply: v.parse(Unwrapped, result), worstMs: (WORST_MS_PER_MIB * bytes) / 2 ** 20 };
+    return { reply: v.parse(Unwrapped, result), load: { bytes, worstMs: (WORST_MS_PER_MIB * bytes) / 2 ** 20 } };
   throw new Refusal(
     'request_too_large',
     "This document is too large: Google's description of it is over 16 MiB. google_read with drive.read_file_content gives its text. To edit it, the user can move a part into a document of its own.",

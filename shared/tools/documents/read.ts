@@ -24,9 +24,9 @@ const LEGEND: readonly (readonly [RegExp, string])[] = [
 
 export async function readDocument(agent: Agent, reading: Reading): Promise<string> {
   const from = placeOf(reading.page);
-  const { reply, worstMs } = await fetchDocument(agent, reading, { comments: reading.comments });
+  const { reply, load } = await fetchDocument(agent, reading, { comments: reading.comments });
   const { tab, section } = reading;
-  const { text, tabs, isFirstTabOnly, comments } = await perform(WRITING_MARKDOWN, { reply, tab, section }, worstMs);
+  const { text, tabs, isFirstTabOnly, comments } = await perform(WRITING_MARKDOWN, { reply, tab, section }, load);
   const threads = reading.comments ? v.parse(listOf(Thread), comments) : [];
   const items = [
     ...(text ? `${text}\n`.split(/(?<=\n)/) : []),

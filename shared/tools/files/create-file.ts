@@ -33,7 +33,9 @@ interface Making {
 }
 
 async function spreadsheetFrom(content: string): Promise<Making> {
-  const { csv, notes, codes } = await perform(READING_TABLE, content, WORST_MS_PER_CHARACTER * content.length);
+  const { csv, notes, codes } = await perform(READING_TABLE, content, {
+    worstMs: WORST_MS_PER_CHARACTER * content.length,
+  });
   const upload = { contentMimeType: 'text/csv', textContent: csv };
   if (!codes) return { upload, notes };
   const { example, values } = codes;

@@ -9,6 +9,9 @@ import { WORKER_FILE } from './worker-file.ts';
 const HERE = 80;
 const LIGHT = 1000;
 
+/** A thread needs a copy and a heap of its own. For a larger input the instance has room only once, so others must wait. */
+const MOST_COPIED_BYTES = 4 * 2 ** 20;
+
 const workers = new Threads(WORKER_FILE, {
   // Each waiting job holds its document twice.
   light: { threads: 1, deadlineMs: 10_000, waiting: 16 },
@@ -24,13 +27,19 @@ const Answer = v.union([
   v.object({ fault: KnownFault, message: v.string(), retryAfter: v.optional(v.number()) }),
 ]);
 
-/** `worstMs` is about the most CPU that an input of this size can take. */
+export interface Load {
+  /** About the most CPU that an input of this size can take. */
+  readonly worstMs: number;
+  /** Of a large input, as JSON. */
+  readonly bytes?: number;
+}
+
 export async function perform<Input, Output>(
   work: Work<Input, Output>,
   input: Input,
-  worstMs: number,
+  { worstMs, bytes = 0 }: Load,
 ): Promise<Output> {
-  if (worstMs <= HERE) return work.run(input);
+  if (worstMs <= HERE || bytes > MOST_COPIED_BYTES) return work.run(input);
   const result = await workers.run(
     { name: work.name, json: JSON.stringify(input) },
     worstMs > LIGHT ? 'heavy' : 'light',

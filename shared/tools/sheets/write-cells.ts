@@ -10,15 +10,13 @@ import { bestEffect } from '../reach.ts';
 import { defineTool, invalid, REASON, text, type ToolResult } from '../tool.ts';
 import { Keeper, mayBeMade } from '../undo/keep.ts';
 import { Format, formatRequests, formatsCells, isTextFormat } from './format.ts';
+import { checkCount, GivenCells } from './given-cells.ts';
 import { explainingRange } from './locate.ts';
 import { Plan, planWrite, type Wish } from './plan-write.ts';
 import { type Area, filledBy, parseRange } from '../../editors/ranges.ts';
-import { mayBeMisread, readBack, unreadWarning } from './read-back.ts';
+import { anyMayBeMisread, readBack, unreadWarning } from './read-back.ts';
 import { type Sheets, sheetsOf, type Writing } from './sheets.ts';
 import { CellRecorder } from './undo/recorder.ts';
-
-const ROWS = 'must be a list of rows, each a list of cells';
-const Cell = v.union([v.string(), v.number(), v.boolean(), v.null()], 'must be text, a number, true, false or null');
 
 /** Resolves with the range that was filled, or '' if Google does not say. */
 async function sendValues(agent: Agent, sheets: Sheets, { room }: Plan, writing: Writing): Promise<string> {
@@ -114,7 +112,7 @@ async function change(agent: Agent, id: string, wish: Wish, reason: string): Pro
   });
 
   const typed = asText ? [] : (values ?? []);
-  const readsBack = looks ? (values ?? format?.number_format) : mayRead && typed.some((row) => row.some(mayBeMisread));
+  const readsBack = looks ? (values ?? format?.number_format) : mayRead && anyMayBeMisread(typed);
   const rows = values && `${values.length} ${values.length === 1 ? 'row' : 'rows'}`;
   const reader = {
     ...sheets,
@@ -152,7 +150,7 @@ export const writeCells = defineTool(
       ),
       values: v.optional(
         v.pipe(
-          v.array(v.array(Cell, ROWS), ROWS),
+          GivenCells,
           v.minLength(1, 'has no rows'),
           v.description('Rows of cells. "" clears a cell, and null leaves it as it is.'),
         ),
@@ -172,6 +170,8 @@ export const writeCells = defineTool(
       throw invalid('range is required, so that nothing is overwritten by accident. To add rows, set append.');
     if (!values && format && formatsCells(format) && !range && !format.range)
       throw invalid('range is required, and names the cells to format, such as A1:D1.');
+
+    if (values && agent.upstream === 'mcp') checkCount(values);
 
     const asText = as_text ?? isTextFormat(format);
     return unlessOffice(id, () => change(agent, id, { gid, range, values, append, asText, format }, reason));

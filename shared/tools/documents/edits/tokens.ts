@@ -53,21 +53,32 @@ export function* tokensOf(markdown: string): Generator<Token> {
 export interface Folded {
   readonly text: string;
   /** For each unit of `text`, where it starts and ends in the Markdown. */
-  readonly starts: readonly number[];
-  readonly ends: readonly number[];
+  readonly starts: Int32Array;
+  readonly ends: Int32Array;
+}
+
+function grown(offsets: Int32Array, length: number): Int32Array {
+  const larger = new Int32Array(Math.ceil(length * 1.5));
+  larger.set(offsets);
+  return larger;
 }
 
 /** The text with look-alikes made the same, and perhaps without its marks. */
 export function fold(markdown: string, keepsMarks: boolean): Folded {
-  const [parts, starts, ends]: [string[], number[], number[]] = [[], [], []];
+  const parts: string[] = [];
+  // As plain lists, those of the longest document would fill the heap.
+  let [starts, ends]: [Int32Array, Int32Array] = [new Int32Array(markdown.length), new Int32Array(markdown.length)];
+  let size = 0;
   for (const { text, from, key, isMark } of tokensOf(markdown)) {
     if (!key || (isMark && !keepsMarks) || (!key.trim() && key === parts.at(-1))) continue;
     parts.push(key);
     const isWord = /^\w+$/.test(text);
-    for (let unit = 0; unit < key.length; unit++) {
-      starts.push(isWord ? from + unit : from);
-      ends.push(isWord ? from + unit + 1 : from + text.length);
+    const needed = size + key.length;
+    if (needed > starts.length) [starts, ends] = [grown(starts, needed), grown(ends, needed)];
+    for (let unit = 0; unit < key.length; unit++, size++) {
+      starts[size] = isWord ? from + unit : from;
+      ends[size] = isWord ? from + unit + 1 : from + text.length;
     }
   }
-  return { text: parts.join(''), starts, ends };
+  return { text: parts.join(''), starts: starts.subarray(0, size), ends: ends.subarray(0, size) };
 }

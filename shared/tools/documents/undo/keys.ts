@@ -41,8 +41,15 @@ function lookOf(styles: Styles, paragraph: Paragraph): unknown {
   return [joined, style.namedStyleType ?? 'NORMAL_TEXT', without(layout, 'namedStyleType'), glyph, attached];
 }
 
+/** A paragraph never changes and belongs to one segment. Most are the same before an edit, after it and after its undo. */
+const knownKeys = new WeakMap<Paragraph, string>();
+
 export function keyOf(styles: Styles, item: Item): string {
-  if (item.kind === 'paragraph') return digestOf(lookOf(styles, item)).slice(0, 10);
+  if (item.kind === 'paragraph') {
+    const key = knownKeys.get(item) ?? digestOf(lookOf(styles, item)).slice(0, 10);
+    knownKeys.set(item, key);
+    return key;
+  }
   const { backgroundColor: fill, rowSpan = 1, columnSpan = 1 } = item.style;
   const look = [isObject(fill) ? fill.color : undefined, rowSpan, columnSpan];
   return item.kind === 'cell' && !isDeepStrictEqual(look, [undefined, 1, 1])

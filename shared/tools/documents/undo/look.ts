@@ -156,8 +156,8 @@ export const LOOKING = defineWork({
 
 export async function lookAtDocument(agent: Agent, reversal: unknown, { reason, mayHaveRun }: Looking): Promise<Found> {
   const { file: id, segments } = v.parse(Reversal, reversal);
-  const { reply, worstMs } = await fetchDocument(agent, { id, reason }, { comments: true, beforeWrite: true });
-  const found = await perform(LOOKING, { reply, segments, mayHaveRun }, worstMs);
+  const { reply, load } = await fetchDocument(agent, { id, reason }, { comments: true, beforeWrite: true });
+  const found = await perform(LOOKING, { reply, segments, mayHaveRun }, load);
   if (typeof found === 'string') return found;
   // Google gives a revision to everyone who may edit.
   if (!found.revisionId)
