@@ -151,6 +151,8 @@ describe('undo by an agent', () => {
     const was = world.document(file);
     const edit = await change(me, 'edit_document', { file, edits: [{ old: 'Gone\n', new: '' }] });
     const labels = await change(me, 'organize_mail', { threads: world.threads(me, 12), remove: ['INBOX'] });
+    // Several then look before any has claimed the change.
+    control({ faults: [{ method: 'docs.read_doc', times: 20, lagMs: 1000 }] });
     for (const [id, method, times] of [
       [edit, 'docs.update_doc', 1],
       [labels, 'gmail.label_thread', 12],
