@@ -70,9 +70,10 @@ export function watchingQuestions(run, staff, callers) {
           'Google got an answer to a question that no page showed',
           who,
         );
-        const isOnRecord = shown.some(({ call: { reason } }) =>
-          answers.get(reason)?.some(({ answer, google_asked }) => answer === choice && google_asked),
-        );
+        // An agent can read the rows, so one about a file that is not granted does not say that Google asked.
+        const records = ({ answer, google_asked, command }) =>
+          google_asked ? answer === choice : !call && command === 'file.request';
+        const isOnRecord = shown.some((press) => answers.get(press.call.reason)?.some(records));
         run.expect(shown.length === 0 || isOnRecord, 'Google got an answer that is not on record', who);
         if (!entry.ran && !entry.fault) run.count('answers that were stale or not the last');
         if (!entry.ran || !call?.isWrite) continue;

@@ -46,7 +46,7 @@ export function usingUndo(run, pages, grants) {
 
   /** Both give the outcomes of two requests that race. */
   const byAgent = (change, id) => Promise.all([1, 2].map(() => use(change, 'undo', { change: id })));
-  async function byPerson({ person }, id) {
+  async function byPerson({ person, reason }, id) {
     const press = async (page) => {
       const { status, url: next } = await person.browser.submit(page, {}, () => true);
       // Only the stand-in will tell what became of it.
@@ -54,6 +54,7 @@ export function usingUndo(run, pages, grants) {
     };
     const answers = await inBrowser(person, async () => {
       const page = await pages.open(person, `${url}/account/changes/${id}`);
+      run.expect(page.status !== 404 || person.ending, 'a change that was kept has no page', reason);
       if (!page.text.includes('action="/account/undo"')) return undefined;
       run.count('pressed undo');
       const text = page.text.slice(page.text.indexOf('action="/account/undo"'));
