@@ -62,7 +62,7 @@ function nextStep(agent: Agent, refusal: Refusal): string {
   if (fault === 'approval_required') {
     return lines(
       message.includes('because Google asks') &&
-        'Google asks before an agent changes what others can see, or reads what an outsider sent or owns. A link that was answered before has a new question.',
+        'Google asks before an agent changes what others can see, or reads what an outsider sent or owns. If the user has answered this link before, it now has a further question.',
       'Give the user that link, and wait. Only they can approve. Repeating is safe: no part is done twice.',
     );
   }

@@ -58,7 +58,13 @@ async function makingOf(kind: NewKind, content: string): Promise<Making> {
     run: (agent, id, reason) => addDrafts(agent, id, drafts, reason),
     undone: 'It has none of the slides yet. Give the same content to add_slides.',
   };
-  return { upload: empty, finish };
+  return {
+    upload: empty,
+    finish,
+    notes: [
+      'A presentation opens with a title slide. That is the first heading if little stands under it, and else the title.',
+    ],
+  };
 }
 
 /** Why it failed, or ''. The file exists by now, so an error would make the model create it again. */

@@ -118,7 +118,7 @@ export const describeMethod = defineTool(
       'With no arguments, lists the methods for google_read and google_write. With method, gives its parameters and body. With type, gives the fields of one type in a body.',
     effect: 'reads',
     takes: {
-      method: v.optional(text('Such as docs.documents.batchUpdate, or just docs to list its methods.')),
+      method: v.optional(text('A method, or a product such as sheets to list its methods.')),
       type: v.optional(text('Such as docs.Request.')),
       reason: UNUSED_REASON,
     },
