@@ -100,6 +100,15 @@ describe('the undo of an edit to a document', () => {
     assert.deepEqual(looksOf(undo(after)), looksOf(before));
   });
 
+  test('brings back a whole list that is numbered 1, 1.1, 1.1.1', () => {
+    const range = { startIndex: 5, endIndex: 12 };
+    const list = applied(doc('Top', 'One', 'Two', 'End'), [
+      { createParagraphBullets: { range, bulletPreset: 'NUMBERED_DECIMAL_NESTED' } },
+    ]);
+    const { before, after, undo } = edit(list, { old: '1. One\n2. Two\n', new: '' });
+    assert.deepEqual(looksOf(undo(after)), looksOf(before));
+  });
+
   test('is not offered for a deleted picture or chip, nor for a heading that a link leads to', () => {
     for (const object of [picture('kix.1'), person('Pat', 'pat@example.com')]) {
       const json = doc('Top', p('See ', object, ' here'), 'End');

@@ -14,6 +14,7 @@ const PRESETS: ReadonlyMap<string, readonly [glyphs: string, label: string]> = n
   ['BULLET_ARROW3D_CIRCLE_SQUARE', ['➢ ○ ■', '%']],
   ['NUMBERED_DECIMAL_ALPHA_ROMAN', ['DECIMAL ALPHA ROMAN', '%.']],
   ['NUMBERED_DECIMAL_ALPHA_ROMAN_PARENS', ['DECIMAL ALPHA ROMAN', '%)']],
+  ['NUMBERED_DECIMAL_NESTED', ['DECIMAL DECIMAL DECIMAL', '%.']],
   ['NUMBERED_UPPERALPHA_ALPHA_ROMAN', ['UPPER_ALPHA ALPHA ROMAN', '%.']],
   ['NUMBERED_UPPERROMAN_UPPERALPHA_DECIMAL', ['UPPER_ROMAN UPPER_ALPHA DECIMAL', '%.']],
   ['NUMBERED_ZERODECIMAL_ALPHA_ROMAN', ['ZERO_DECIMAL ALPHA ROMAN', '%.']],
@@ -24,7 +25,9 @@ function levelsOf(preset: string): Level[] {
   if (!glyphs) throw unmodelled();
   return Array.from({ length: LEVELS }, (_, level) => ({
     [preset.startsWith('BULLET') ? 'glyphSymbol' : 'glyphType']: glyphs.split(' ')[level % 3],
-    glyphFormat: label.replace('%', `%${level}`),
+    glyphFormat: (preset.endsWith('NESTED') ? [...Array(level + 1).keys()] : [level])
+      .map((one) => label.replace('%', `%${one}`))
+      .join(''),
     startNumber: 1,
   }));
 }
