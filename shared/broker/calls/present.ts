@@ -17,6 +17,7 @@ import {
   SHEET_FIELDS,
   SheetCells,
   SheetOutline,
+  Thread,
 } from '../changes/present.ts';
 import { check } from './content/check.ts';
 import type { ContentRead, LookUp } from './look-up.ts';
@@ -135,6 +136,12 @@ export function presentAt(broker: RequestBroker, lookUp: LookUp, email: string, 
     deck: (id) => read(Deck, ofDeck(id)),
     form: (formId) =>
       read(Form, { key: `form ${formId}`, command: 'form.pull', rest: ['forms.forms.get', { formId }] }),
+    thread: (threadId) =>
+      read(Thread, {
+        key: `thread ${threadId}`,
+        command: 'gmail.read',
+        tool: ['gmail.get_thread', { threadId, messageFormat: 'MINIMAL' }],
+      }),
     labels: () => read(Labels, { key: 'labels', command: 'gmail.list', tool: ['gmail.list_labels', {}] }),
     async event(calendarId, id) {
       const event = mayAsk ? await lookUp.event(calendarId, id) : undefined;

@@ -75,9 +75,20 @@ const Deletion = v.object({
 });
 
 /** Labels go by name. */
-const Labels = v.object({ kind: v.literal('labels'), threads: v.number(), added: texts, removed: texts });
+const Labels = v.object({
+  kind: v.literal('labels'),
+  threads: v.number(),
+  about: v.optional(v.string()),
+  added: texts,
+  removed: texts,
+});
 
-const Sharing = v.object({ kind: v.literal('access'), party: v.string(), role: v.string() });
+const Sharing = v.object({
+  kind: v.literal('access'),
+  party: v.string(),
+  role: v.string(),
+  isMailed: v.optional(v.boolean()),
+});
 
 /** Something that is sent, and whose result is not worked out. */
 const Unmodelled = v.object({

@@ -1,6 +1,6 @@
 // The slides and the questions that a batch deletes. Its other requests are shown in words.
 import type { Change, Part } from './change.ts';
-import { asRequest, asRequests, counted, isJson, jsonIn, kindsOf, listIn, textIn } from './outline.ts';
+import { asRequest, asRequests, counted, isJson, type Json, jsonIn, kindsOf, listIn, textIn } from './outline.ts';
 import type { Present } from './present.ts';
 
 type Worked = Pick<Change, 'parts' | 'isOldUnknown'>;
@@ -19,8 +19,31 @@ function textsIn(value: unknown, name: string): string[] {
     : [];
 }
 
+/** A plain replacement is a sentence. */
+function onSlides(kind: string, fields: Json): Part {
+  const { containsText, replaceText = '', ...rest } = fields;
+  const { text, matchCase, ...how } = jsonIn(containsText);
+  const isPlain =
+    Object.keys({ ...rest, ...how }).length === 0 && typeof text === 'string' && typeof replaceText === 'string';
+  if (kind !== 'replaceAllText' || !isPlain) return asRequest(kind, fields);
+  return {
+    kind: 'other',
+    what: 'On every slide',
+    outline: `Replace “${text}” with “${replaceText}”${matchCase ? ', where the case matches' : ''}`,
+  };
+}
+
 export async function slidesChange(id: string, requests: readonly unknown[], present: Present): Promise<Worked> {
-  if (!has(requests, 'deleteObject')) return { parts: asRequests(requests) };
+  if (!has(requests, 'deleteObject'))
+    return {
+      parts: [
+        ...requests
+          .slice(0, MAX_MODELLED)
+          .flatMap(kindsOf)
+          .map(([kind, fields]) => onSlides(kind, fields)),
+        ...asRequests(requests.slice(MAX_MODELLED)),
+      ],
+    };
   const deck = await present.deck(id);
   if (!deck) return { parts: asRequests(requests), isOldUnknown: true };
   const parts = requests
@@ -30,7 +53,7 @@ export async function slidesChange(id: string, requests: readonly unknown[], pre
       const index =
         kind === 'deleteObject' ? deck.slides.findIndex(({ objectId }) => objectId === fields.objectId) : -1;
       const elements = deck.slides[index]?.pageElements;
-      if (!elements) return asRequest(kind, fields);
+      if (!elements) return onSlides(kind, fields);
       const sample = textsIn(elements, 'content').join('').trim();
       const holds = `${counted(elements.length, 'element')}, with ${counted(sample.length, 'character')} of text`;
       return { kind: 'deleted', what: `slide ${index + 1}`, name: sample.split('\n', 1).join(), holds, sample };

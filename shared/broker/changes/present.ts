@@ -61,6 +61,8 @@ export const Form = v.object({ items: listOf(v.looseObject({ title: text, descri
 
 export const Labels = v.object({ labels: listOf(v.object({ labelId: text, name: text })) });
 
+export const Thread = v.object({ messages: listOf(v.object({ subject: text, sender: text })) });
+
 export interface OldEvent {
   readonly shown: ShownEvent;
   /** That of its start, if it names one. */
@@ -80,6 +82,7 @@ export interface Present {
   form(id: string): Promise<v.InferOutput<typeof Form> | undefined>;
   event(calendarId: string, id: string): Promise<OldEvent | undefined>;
   draft(id: string): Promise<OldDraft | undefined>;
+  thread(id: string): Promise<v.InferOutput<typeof Thread> | undefined>;
   labels(): Promise<v.InferOutput<typeof Labels> | undefined>;
   /** The broker's own record, which costs no look-up. */
   isAgentsDraft(id: string): Promise<boolean>;

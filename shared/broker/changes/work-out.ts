@@ -65,7 +65,9 @@ async function ofLabels({ id, body }: Write, present: Present): Promise<Worked> 
   const known = ids.some((label) => !/^[A-Z_]+$/.test(label)) ? await present.labels() : undefined;
   const names = ids.map((label) => known?.labels.find(({ labelId }) => labelId === label)?.name || label);
   const [added, removed] = id === 'gmail.label_thread' ? [names, []] : [[], names];
-  return { parts: [{ kind: 'labels', threads: 1, added, removed }] };
+  const [first] = (await present.thread(textIn(body.threadId)))?.messages ?? [];
+  const about = first && `“${first.subject}”, from ${first.sender}`;
+  return { parts: [{ kind: 'labels', threads: 1, about, added, removed }] };
 }
 
 function ofSharing({ body }: Write): Worked {
@@ -112,7 +114,11 @@ function inOutline({ id, body, upload }: Write): Part[] {
 const withMessage = ({ params }: Write, worked: Worked): Worked => ({
   ...worked,
   parts: [
-    ...worked.parts,
+    ...worked.parts.map((part) =>
+      part.kind === 'access' && String(params.sendNotificationEmail) !== 'false' && part.party.includes('@')
+        ? { ...part, isMailed: true }
+        : part,
+    ),
     ...(params.emailMessage
       ? [{ kind: 'other', what: 'Google mails them this message', outline: textIn(params.emailMessage) } as const]
       : []),

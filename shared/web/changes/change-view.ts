@@ -17,6 +17,8 @@ const ROLES = new Map(
   }),
 );
 
+const REMOVALS = new Map(Object.entries({ INBOX: 'Moves out of your inbox', UNREAD: 'Marks as read' }));
+
 const box = (where: Html, content: Html | false, isGone = false): Html =>
   html`<div class="part${isGone && ' gone'}"><div class="where">${where}</div>${content}</div>`;
 
@@ -46,11 +48,12 @@ function cellsView({ sheet, cells }: PartOf<'cells'>): Html {
   const row = ({ address, old, new: now }: (typeof cells)[number]): Html =>
     html`<tr><th scope="row">${address}</th><td>${value(old, old === now ? undefined : removed)}</td><td>${value(now, old === now ? undefined : added)}</td></tr>`;
   // Cells that stay as they are must not push the others under the fold.
+  const same = cells.filter((cell) => cell.old === cell.new).length;
   const changedFirst = cells.toSorted((a, b) => Number(a.old === a.new) - Number(b.old === b.new));
   const table = (some: readonly (typeof cells)[number][]): Html =>
     html`<table class="cells"><thead><tr><th scope="col">Cell</th><th scope="col">Before</th><th scope="col">After</th></tr></thead><tbody>${some.map(row)}</tbody></table>`;
   return box(
-    html`${sheetName(sheet)}<small>${counted(cells.length, 'cell')}</small>`,
+    html`${sheetName(sheet)}<small>${counted(cells.length, 'cell')}${same > 0 && ` written, ${same} with the same value`}</small>`,
     foldedList(changedFirst, 12, 'cell', table),
   );
 }
@@ -59,7 +62,7 @@ function rowsView({ sheet, rows, mayOverwrite }: PartOf<'rows'>): Html {
   const table = (some: readonly string[][]): Html =>
     html`<div class="wide" tabindex="0"><table><tbody>${some.map((row) => html`<tr>${row.map((cell) => html`<td>${!!cell && foldedText(cell, added)}</td>`)}</tr>`)}</tbody></table></div>`;
   return box(
-    html`${sheetName(sheet)}<small>${counted(rows.length, 'new row')}, below the table${mayOverwrite && '. Any cells in the way are overwritten'}</small>`,
+    html`${sheetName(sheet)}<small>${counted(rows.length, 'new row')}, below the table${mayOverwrite && ', in the rows that follow it'}</small>`,
     foldedList(rows, 12, 'row', table),
   );
 }
@@ -69,12 +72,17 @@ function deletionView({ what, name, holds, sample }: PartOf<'deleted'>): Html {
   return box(where, !!sample && html`<div class="inner text">${foldedText(sample, removed)}</div>`, true);
 }
 
-function labelsView({ threads, added: put, removed: taken }: PartOf<'labels'>): Html {
+function labelsView({ threads, about, added: put, removed: taken }: PartOf<'labels'>): Html {
+  const effects = taken.flatMap((label) => REMOVALS.get(label) ?? []);
   const list = (name: string, labels: readonly string[], mark: (inner: Html) => Html): Html | false =>
     labels.length > 0 && html`<dt>${name}</dt><dd>${labels.map((label) => html`${mark(claimed(label))} `)}</dd>`;
   return box(
-    html`${counted(threads, 'mail thread')}<small>Only you see your labels, and no mail is deleted</small>`,
-    html`<dl class="inner">${list('Labels added', put, added)}${list('Labels removed', taken, removed)}</dl>`,
+    html`${about ? claimed(about, 300) : counted(threads, 'mail thread')}<small>Only you see your labels, and no mail is deleted</small>`,
+    html`<dl class="inner">${effects.length > 0 && html`<dt>What happens</dt><dd>${effects.join('. ')}</dd>`}${list('Labels added', put, added)}${list(
+      'Labels removed',
+      taken.filter((label) => !REMOVALS.has(label)),
+      removed,
+    )}</dl>`,
   );
 }
 
@@ -101,7 +109,7 @@ function partView(part: Part, viewing: Viewing): Html {
       return labelsView(part);
     case 'access':
       return box(
-        html`Access to the file`,
+        html`Access to the file<small>${part.isMailed ? 'Google mails them a link' : 'Google sends no mail'}</small>`,
         html`<p class="inner">${added(claimed(part.party))} ${claimed(ROLES.get(part.role) ?? `gets the role ${part.role}`)}</p>`,
       );
     case 'other':
@@ -117,6 +125,6 @@ export function changeView({ parts, isOldUnknown, unseen }: Change, viewing: Vie
   const [others, shown] = [parts.filter(({ kind }) => kind === 'other'), parts.filter(({ kind }) => kind !== 'other')];
   return html`<div class="change">${isOldUnknown && html`<p class="warning">The old content is unknown, because Google would not show it to the broker. This may remove or replace something.</p>`}
 ${foldedList(shown, 8, 'change', show)}
-${shown.length > 0 && others.length > 0 && html`<p><strong>Also sent, and not shown above:</strong></p>`}${foldedList(others, 4, 'request', show)}
+${shown.length > 0 && others.length > 0 && html`<p><strong>Also changes, in ways not shown above:</strong></p>`}${foldedList(others, 4, 'request', show)}
 ${!!unseen && html`<p class="warning">Too long to show: ${counted(unseen, 'more character')} that you cannot see here.</p>`}</div>`;
 }

@@ -15,7 +15,7 @@ export const RESPONSES = new Map(
 );
 
 const NOTICES = {
-  all: 'Google mails the guests about this.',
+  all: 'Google mails the guests about this, also any who are added or removed.',
   outsiders: 'Google mails the guests who do not use Google Calendar.',
   nobody: 'Google sends no mail about this. Guests can still see it in their calendars.',
 };
@@ -59,7 +59,7 @@ export function eventView({ before, after, notifies }: PartOf<'event'>, viewing:
       ? `${own} for the old time, and the calendar’s own for the new`
       : 'the calendar’s own';
   const hasGuests = shown.guests.length > 0 || !!before?.guests.length;
-  const state = !after ? 'Cancelled event' : before ? 'Event' : 'New event';
+  const state = !after ? 'Will be cancelled' : before ? 'Event' : 'New event';
   return html`<div class="part${!after && ' gone'}"><div class="where">${state}</div><div class="inner">
 <div class="name">${field(({ title }) => title)}</div>
 <dl>${entry('When', when && html`${when}${shown.start.includes('T') && html`<small>Time zone: ${zone}</small>`}`)}

@@ -132,7 +132,7 @@ ${list(approval.scopes.map((scope) => html`${describeScope(scope)}`))}
 
 function checkedCall(approval: ApprovalView, clock: Clock): Html {
   const scope = windowOf(approval)
-    ? 'Approving for 15 minutes also covers other content, with the same files, outsiders, role and URLs.'
+    ? `Approving for 15 minutes lets your agent do more like this without asking${approval.preview?.destructive ? ', deleting included' : ''}, but not in other files or events, nor with other outsiders.`
     : 'This kind of call can only be approved once.';
   return html`${approval.preview && callRequest(approval, approval.preview, clock)}${claims(approval)}
 ${!approval.google && html`<p class="soft">Approving once covers exactly this ${approval.preview?.change ? 'change' : 'call'}. ${scope}</p>`}`;

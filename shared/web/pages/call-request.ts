@@ -27,7 +27,7 @@ function audienceAdvice(outside: Preview['outside']): Html[] {
   );
 }
 
-function warnings({ outside, files, destructive }: Preview): Html {
+function warnings({ outside, files, destructive, change }: FullPreview): Html {
   const nameOf = (id: string): string => files.find((file) => file.id === id)?.name || id;
   const withNames = ({ kind, detail }: Preview['outside'][number]): string =>
     kind === 'shared_file' || kind === 'unknown_members' ? detail.replace(/\S+$/, nameOf) : detail;
@@ -46,7 +46,7 @@ ${warning(
   'The broker cannot check this',
   outside.filter(({ kind }) => DOUBTS.includes(kind)),
 )}
-${destructive && html`<p class="warning"><strong>This ${destructive === 'maybe' ? 'may be' : 'is'} destructive.</strong> What it removes or gives away can be hard to get back.</p>`}`;
+${destructive && html`<p class="warning"><strong>This ${destructive === 'maybe' ? 'may be' : 'is'} destructive.</strong> What it ${change?.parts.some(({ kind }) => kind === 'access') ? 'gives away' : 'removes'} can be hard to get back.</p>`}`;
 }
 
 function fileEntry({ files }: Preview): Html | false {
@@ -55,7 +55,6 @@ function fileEntry({ files }: Preview): Html | false {
   return files.length > 0 && entry(files.length > 1 ? 'Files' : 'File', html`${files.map(item)}`);
 }
 
-/** Labelling reads no mail, so the page has no subject to show. */
 function threadEntry({ email }: Approval, preview: Preview): Html | false {
   const threadId = preview.details.find(({ name }) => name === 'threadId')?.value;
   if (!threadId || !/^[\w-]+$/.test(threadId)) return false;
