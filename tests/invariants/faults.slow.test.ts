@@ -70,7 +70,7 @@ describe('under faults', { concurrency: true }, () => {
       const goesOn = () =>
         run.sent < size.requests * (missing().length > 0 ? 6 : 1) && seconds() < Number(FAULT_MINUTES || Infinity) * 60;
       const progress = setInterval(
-        () => console.log(`${name}, ${seconds()} s: ${run.sent} requests`, run.broken),
+        () => console.log(`${name}, ${seconds()} s: ${run.sent} requests`, { broken: run.broken, missing: missing() }),
         30_000,
       );
       t.after(() => clearInterval(progress));

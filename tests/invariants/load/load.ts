@@ -125,10 +125,13 @@ export async function prepareLoad(run, { requests, callers }) {
     const { random, pick } = dice;
     // A short run cannot wait for chance to bring each kind of ending.
     const lacking = endings.find((how) => !run.tally[how] && !underWay.has(how));
+    // More leavers would only make a clean sync less likely.
+    if (staff.isLeaving(lacking) && staff.syncing === 0) return staff.sync();
     const suits = ({ client_id, isContractor }) => !isContractor && (lacking !== 'revoked' || !client_id);
     const chosen =
       lacking &&
       run.sent > Math.min(requests / 3, 500) &&
+      !staff.isLeaving(lacking) &&
       staff.syncing < 2 &&
       staff.live.length > 3 &&
       pick(staff.live.filter(suits));

@@ -76,6 +76,11 @@ export class Staff {
     if (person.ended) this.run.count('reset');
   }
 
+  /** Whether someone waits for a sync that would leave them `offboarded`, or `renamed`. */
+  isLeaving(how) {
+    return [...this.#leaving].some(({ left }) => how === (left === 'renamed' ? left : 'offboarded'));
+  }
+
   /** A run that reports no trouble has dealt with everyone who left before it began. It returns those people. */
   async sync() {
     const { broker } = this.run;
