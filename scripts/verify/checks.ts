@@ -31,12 +31,12 @@ const lacksStandIn = ({ server, standIn }: Target): boolean => isLoopback(new UR
 
 const NAME_IT = 'a local broker uses the stand-in. Name it in GOOGLE_API_URL.';
 
-async function* toolLists(target: Target, isInUse: boolean): AsyncGenerator<Finding> {
+async function* toolLists(target: Target, isInUse: boolean): AsyncGenerator<Finding, void, void> {
   if (lacksStandIn(target)) yield skipped(`Google's lists of tools: ${NAME_IT}`);
   else yield* await compareToolLists(target.standIn, isInUse);
 }
 
-export async function* check(target: Target): AsyncGenerator<Finding> {
+export async function* check(target: Target): AsyncGenerator<Finding, void, void> {
   const { server, cleanup, sync, session, person } = target;
   yield* probeRoutes(server);
   yield cleanup ? probePrivate('session-cleanup', cleanup) : skipped('session-cleanup: give --cleanup-url.');
@@ -89,7 +89,11 @@ export async function* checkWithSession(broker: SignedIn, target: Target): Async
   else if (hasTokens) yield* restReads(broker, ['tokens'], target);
 }
 
-async function* restReads(broker: SignedIn, ways: readonly AgentAccess[], target: Target): AsyncGenerator<Finding> {
+async function* restReads(
+  broker: SignedIn,
+  ways: readonly AgentAccess[],
+  target: Target,
+): AsyncGenerator<Finding, void, void> {
   const { fileId, standIn } = target;
   if (!fileId) return yield skipped('Reads through each API: give --file LINK.');
   if (!ways.includes('tokens')) {

@@ -48,7 +48,12 @@ export function differences(id: string, inputSchema: unknown): Difference[] {
   };
 
   /** `within` are the schemas around this one, since a schema can hold itself. */
-  function* compare(ours: FieldType, given: unknown, at: string, within: readonly string[]): Generator<Difference> {
+  function* compare(
+    ours: FieldType,
+    given: unknown,
+    at: string,
+    within: readonly string[],
+  ): Generator<Difference, void, void> {
     const [theirs, parsed, fitting] = [resolved(given), parseType(ours), jsonTypes(ours)];
     const types = [theirs.type ?? []].flat();
     if (ours !== 'any' && types.length > 0 && !fitting.some((type) => types.includes(type))) {

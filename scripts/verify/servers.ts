@@ -63,7 +63,7 @@ function verdictOn({ misses }: Trial, result: Result): [Verdict, why: string] {
 export async function* probeServers(
   google: Google,
   { isGranted, fileId }: { readonly isGranted: boolean; readonly fileId?: string },
-): AsyncGenerator<Finding> {
+): AsyncGenerator<Finding, void, void> {
   const asAgent: Verdict[] = [];
   async function attempt(trial: Trial): Promise<{ finding: Finding; json?: unknown }> {
     const result = await google(trial);

@@ -10,5 +10,5 @@ export interface RequestBroker extends RequestFacts {
   readonly policy: Policy | undefined;
   readonly store: Store;
   readonly limiter: RateLimiter;
-  now(): Date;
+  readonly now: () => Date;
 }

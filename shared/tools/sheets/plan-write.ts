@@ -5,7 +5,7 @@ import { invalid } from '../tool.ts';
 import { anchorOf, blindAnchor } from './append.ts';
 import type { Format } from './format.ts';
 import { locate, sheetNamed, sheetWithId } from './locate.ts';
-import { type Area, filledBy, isOneCell, mayNameSheet, parseRange, quoteSheet, rangeOf } from '../../editors/ranges.ts';
+import { filledBy, isOneCell, mayNameSheet, parseRange, quoteSheet, rangeOf } from '../../editors/ranges.ts';
 import { lostFormulas } from './read-back.ts';
 import type { Outline } from './replies.ts';
 import type { Rows, Sheets } from './sheets.ts';
