@@ -3,7 +3,8 @@ import { html } from '../../../shared/text/html.ts';
 import { type Call, flag, type Handlers, JsonObject, NO_CONTENT, param, read } from '../workspace/call.ts';
 import { pageOf } from '../workspace/paging.ts';
 import { notFound, refuse } from '../workspace/refusal.ts';
-import type { Drive, Remark, Role } from './drive.ts';
+import type { Drive, Role } from './drive.ts';
+import type { Remark } from './remark.ts';
 
 export function addRemark(list: Remark[], kind: string, author: string, fields: Record<string, unknown>): Remark {
   if (!fields.content && !fields.action) refuse(400, 'required', `The ${kind}'s content is required.`);

@@ -7,6 +7,7 @@ import { type Call, flag, isServiceAccount } from '../workspace/call.ts';
 import type { Contents } from '../editors/contents.ts';
 import { notFound, refuse } from '../workspace/refusal.ts';
 import { EDITOR_SCOPES, reachesEveryFile, type Use } from './reach.ts';
+import type { Remark } from './remark.ts';
 
 const GOOGLE_TYPE = 'application/vnd.google-apps.';
 
@@ -37,17 +38,6 @@ export const Member = v.looseObject({
 });
 
 export type Member = v.InferOutput<typeof Member>;
-
-export interface Remark {
-  readonly id: string;
-  readonly author: string;
-  readonly createdTime: string;
-  modifiedTime: string;
-  deleted: boolean;
-  /** As the author wrote them. */
-  fields: Record<string, unknown>;
-  readonly replies: Remark[];
-}
 
 export interface DriveFile extends Contents {
   readonly id: string;

@@ -2,19 +2,12 @@
 import * as v from 'valibot';
 import { html } from '../../../shared/text/html.ts';
 import { addRemark } from '../drive/comments.ts';
-import type { DriveFile, Remark } from '../drive/drive.ts';
+import type { DriveFile } from '../drive/drive.ts';
+import type { Discussion, Remark } from '../drive/remark.ts';
 import { type Call, param, read, unlessEmpty } from '../workspace/call.ts';
 import { invalid, notFound, refuse } from '../workspace/refusal.ts';
 import { Batch, type Changes, shortId } from './batch.ts';
 import { type Json, listOf, objectOf } from './update-mask.ts';
-
-/** The part of a batch's draft that holds comments. */
-export interface Discussion {
-  readonly caller: string;
-  readonly comments: Remark[];
-  /** The threads of a document's suggestions. */
-  readonly suggestions?: readonly Remark[];
-}
 
 const Text = v.optional(v.string(), '');
 const InThread = v.object({ commentId: Text, suggestionId: Text, postId: Text, content: Text });

@@ -8,7 +8,7 @@ import type { Requester } from '../access/access-request.ts';
 import { mint } from '../access/mint.ts';
 import type { RequestBroker } from '../broker.ts';
 import { GrantOwners } from '../grants/owners.ts';
-import { FolderMemory } from './granted/coverage.ts';
+import { FolderMemory } from './granted/folder-memory.ts';
 
 const KEPT_FOR = 5 * MINUTE;
 const MAX_KEPT = 2000;

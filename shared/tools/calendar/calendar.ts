@@ -1,5 +1,4 @@
 // What the calendar's tools need of Google, on either upstream.
-import type { Agent } from '../agent.ts';
 import type { Event } from './event.ts';
 import type { Span, Time } from './times.ts';
 
@@ -47,9 +46,4 @@ export interface NewEvent extends Span {
   readonly location?: string;
   readonly video?: boolean;
   readonly recurrence: readonly string[];
-}
-
-export async function calendarOf(agent: Agent, reason: string): Promise<Calendar> {
-  if (agent.upstream === 'mcp') return (await import('./calendar-mcp.ts')).mcpCalendar(agent, reason);
-  return (await import('./calendar-rest.ts')).restCalendar(agent, reason);
 }

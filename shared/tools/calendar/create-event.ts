@@ -3,7 +3,7 @@ import { quote } from '../../text/plain-text.ts';
 import { lines } from '../pages.ts';
 import { addresses, defineTool, invalid, REASON, text, type ToolResult } from '../tool.ts';
 import { Keeper } from '../undo/keep.ts';
-import { calendarOf } from './calendar.ts';
+import { calendarOf } from './calendar-of.ts';
 import { CALENDAR, calendarNamed } from './calendars.ts';
 import { MAX_NOTES_CHARACTERS, parseGuests, videoLinkOf } from './event.ts';
 import { whenOf } from './event-text.ts';

@@ -3,7 +3,7 @@ import { DAY, clockIn } from '../../protocol/values/time.ts';
 import type { Agent } from '../agent.ts';
 import { asData, fit, lines, more, oneLine, PAGE } from '../pages.ts';
 import { defineTool, invalid, REASON, text } from '../tool.ts';
-import { calendarOf } from './calendar.ts';
+import { calendarOf } from './calendar-of.ts';
 import { aboutOtherCalendars, CALENDAR, calendarNamed, OWN } from './calendars.ts';
 import type { Event, Moment } from './event.ts';
 import { eventHeading, eventText, notesOf } from './event-text.ts';

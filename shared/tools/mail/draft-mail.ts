@@ -5,7 +5,8 @@ import { asData, lines, oneLine } from '../pages.ts';
 import { insideFor } from '../people/inside.ts';
 import { addresses, defineTool, invalid, REASON, text } from '../tool.ts';
 import type { Draft } from './draft.ts';
-import { gmailOf, type SavedDraft, threadIdOf } from './gmail.ts';
+import { type SavedDraft, threadIdOf } from './gmail.ts';
+import { gmailOf } from './gmail-of.ts';
 
 /** Encoding makes several copies of these, in memory that 80 requests share. */
 const MAX_BODY_CHARACTERS = 200_000;

@@ -1,6 +1,5 @@
 // What the mail tools need of Gmail, on either upstream.
 import { quote } from '../../text/plain-text.ts';
-import type { Agent } from '../agent.ts';
 import { invalid } from '../tool.ts';
 import type { Draft } from './draft.ts';
 import type { Mail } from './mail.ts';
@@ -48,12 +47,6 @@ export interface SavedDraft {
   readonly id?: string;
   readonly messageId?: string;
   readonly viewUrl?: string;
-}
-
-/** Imported only now, so that no other call loads the libraries for mail. */
-export async function gmailOf(agent: Agent, reason: string): Promise<Gmail> {
-  if (agent.upstream === 'mcp') return (await import('./gmail-mcp.ts')).mcpGmail(agent, reason);
-  return (await import('./gmail-rest.ts')).restGmail(agent, reason);
 }
 
 export function threadIdOf(given: string): string {

@@ -14,7 +14,8 @@ import {
   showPage,
 } from '../pages.ts';
 import { defineTool, REASON, text } from '../tool.ts';
-import { type Gmail, gmailOf, type Thread, threadIdOf } from './gmail.ts';
+import { type Gmail, type Thread, threadIdOf } from './gmail.ts';
+import { gmailOf } from './gmail-of.ts';
 import { type Mail, Summary, textLeaf } from './mail.ts';
 
 /** Each is one more call against the session's limit. */

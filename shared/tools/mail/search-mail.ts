@@ -2,7 +2,7 @@ import * as v from 'valibot';
 import { asData, head, lines, more, oneLine, PAGE } from '../pages.ts';
 import { insideFor } from '../people/inside.ts';
 import { defineTool, REASON, text } from '../tool.ts';
-import { gmailOf } from './gmail.ts';
+import { gmailOf } from './gmail-of.ts';
 import { isLive } from './mail.ts';
 
 /** With Google's MCP server, no other tool of ours shows a draft's text. */

@@ -1,6 +1,6 @@
 // A document. Each segment is a flat list with one unit for each of Docs' indexes, so an index is a place in the list.
-import type { Remark } from '../../drive/drive.ts';
-import type { Discussion } from '../threads.ts';
+import type { Remark } from '../../drive/remark.ts';
+import type { Discussion } from '../../drive/remark.ts';
 import { type Json, objectOf } from '../update-mask.ts';
 import { DOCUMENT_STYLE, NAMED_STYLES, PLAIN_PARAGRAPH, SECTION_STYLE } from './defaults.ts';
 

@@ -1,6 +1,6 @@
 // Suggestions: how an edit is marked as one, and what accepting or rejecting it leaves.
 import * as v from 'valibot';
-import type { Remark } from '../../drive/drive.ts';
+import type { Remark } from '../../drive/remark.ts';
 import { read, unlessEmpty } from '../../workspace/call.ts';
 import { notFound, refuse } from '../../workspace/refusal.ts';
 import type { Changes } from '../batch.ts';

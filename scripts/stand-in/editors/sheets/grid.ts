@@ -2,7 +2,7 @@
 import * as v from 'valibot';
 import { read } from '../../workspace/call.ts';
 import { invalid } from '../../workspace/refusal.ts';
-import type { Discussion } from '../threads.ts';
+import type { Discussion } from '../../drive/remark.ts';
 import { type Json, objectOf } from '../update-mask.ts';
 import { type Cell, holding, isEmpty } from './cell.ts';
 

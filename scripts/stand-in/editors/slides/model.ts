@@ -2,7 +2,7 @@
 import { invalid } from '../../workspace/refusal.ts';
 import { cannot, shortId } from '../batch.ts';
 import { addText, type Anchor, textIn, type Unit } from '../docs/model.ts';
-import type { Discussion } from '../threads.ts';
+import type { Discussion } from '../../drive/remark.ts';
 import type { Json } from '../update-mask.ts';
 import { frameOf, type Layout, LAYOUTS, type Placeholder, THEME_IDS } from './layouts.ts';
 

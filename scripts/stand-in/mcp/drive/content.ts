@@ -1,6 +1,7 @@
 // Drive's tools that give a file's content.
 import { exported } from '../../drive/conversion.ts';
-import { type DriveFile, isGoogleType, type Remark, TYPES } from '../../drive/drive.ts';
+import { type DriveFile, isGoogleType, TYPES } from '../../drive/drive.ts';
+import type { Remark } from '../../drive/remark.ts';
 import { linkOf } from '../../drive/links.ts';
 import type { Media } from '../../workspace/call.ts';
 import { notFound } from '../../workspace/refusal.ts';

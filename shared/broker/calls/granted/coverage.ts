@@ -1,33 +1,11 @@
 // Whether a folder that a file is in is granted.
 import { Refusal } from '../../../protocol/errors.ts';
-import { MINUTE } from '../../../protocol/values/time.ts';
 import { type Access, allows, type Grants } from '../../grants/grants.ts';
 import type { LookUp } from '../look-up.ts';
+import type { FolderMemory } from './folder-memory.ts';
 
 /** Drive's own limit. */
 const MAX_DEPTH = 100;
-const MAX_KEPT = 20_000;
-
-/** Which folder each file is in, for a minute. One for each instance. It holds no grant, so removing one needs no word to it. */
-export class FolderMemory {
-  readonly #kept = new Map<string, { readonly parent?: string; readonly until: number }>();
-
-  /** A person sees only the folders that they can open, so nothing is shared between people. */
-  get(person: string, id: string, now: Date): { readonly parent?: string } | undefined {
-    const kept = this.#kept.get(`${person} ${id}`);
-    return kept && kept.until > now.getTime() ? kept : undefined;
-  }
-
-  set(person: string, id: string, parent: string | undefined, now: Date): void {
-    // The oldest come first.
-    for (const [old, { until }] of this.#kept) {
-      if (until > now.getTime() && this.#kept.size < MAX_KEPT) break;
-      this.#kept.delete(old);
-    }
-    this.#kept.delete(`${person} ${id}`);
-    this.#kept.set(`${person} ${id}`, { parent, until: now.getTime() + MINUTE });
-  }
-}
 
 export interface Climb {
   readonly grants: Grants;
