@@ -1,9 +1,8 @@
 // The batchUpdate of Sheets, Docs, Slides and Forms.
-import { randomBytes } from 'node:crypto';
 import * as v from 'valibot';
 import { type Call, JsonObject, read } from '../workspace/call.ts';
 import type { DriveFile } from '../drive/drive.ts';
-import { invalid, Refusal, refuse } from '../workspace/refusal.ts';
+import { cannot, invalid, Refusal, refuse } from '../workspace/refusal.ts';
 
 /** By kind of request. Each changes a draft, and may give a reply. */
 export type Changes<Draft> = Readonly<Record<string, (draft: Draft, request: unknown) => object | void>>;
@@ -17,11 +16,6 @@ export const Batch = v.object({
 });
 
 export const revisionOf = (file: DriveFile): string => file.document?.revisionId ?? `revision-${file.version}`;
-
-/** For what Google would do, and the stand-in does not. */
-export function cannot(what: string): never {
-  invalid(`The stand-in cannot ${what}, though Google may. Nothing was changed.`);
-}
 
 /**
  * The caller keeps the draft only if this returns, so a batch is all or nothing.
@@ -50,8 +44,6 @@ export function applyBatch<Draft>(call: Call, file: DriveFile, draft: Draft, cha
     }
   });
 }
-
-export const shortId = (prefix: string): string => prefix + randomBytes(6).toString('hex');
 
 const literally = (text: string, matchCase = false): RegExp =>
   new RegExp(text.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&'), matchCase ? 'g' : 'gi');

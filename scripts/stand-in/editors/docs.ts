@@ -2,8 +2,9 @@
 import { type Call, flag, type Handlers, param, read } from '../workspace/call.ts';
 import { type Drive, type DriveFile, touch } from '../drive/drive.ts';
 import { parseMask } from '../workspace/fields.ts';
-import { invalid, refuse } from '../workspace/refusal.ts';
-import { applyBatch, Batch, cannot, type Changes, revisionOf, shortId } from './batch.ts';
+import { cannot, invalid, refuse } from '../workspace/refusal.ts';
+import { applyBatch, Batch, type Changes, revisionOf } from './batch.ts';
+import { shortId } from './short-id.ts';
 import { LIST_CHANGES } from './docs/lists.ts';
 import { copyOf, type Document, type Draft, newDocument } from './docs/model.ts';
 import { OBJECT_CHANGES } from './docs/objects.ts';

@@ -6,7 +6,8 @@ import type { DriveFile } from '../drive/drive.ts';
 import type { Discussion, Remark } from '../drive/remark.ts';
 import { type Call, param, read, unlessEmpty } from '../workspace/call.ts';
 import { invalid, notFound, refuse } from '../workspace/refusal.ts';
-import { Batch, type Changes, shortId } from './batch.ts';
+import { Batch, type Changes } from './batch.ts';
+import { shortId } from './short-id.ts';
 import { type Json, listOf, objectOf } from './update-mask.ts';
 
 const Text = v.optional(v.string(), '');

@@ -38,6 +38,11 @@ export function invalid(message: string): never {
   refuse(400, 'invalid', message);
 }
 
+/** For what Google would do, and the stand-in does not. */
+export function cannot(what: string): never {
+  invalid(`The stand-in cannot ${what}, though Google may. Nothing was changed.`);
+}
+
 export function notFound(message = 'Requested entity was not found.'): never {
   refuse(404, 'notFound', message);
 }

@@ -1,6 +1,6 @@
 // The document that plain text or Markdown becomes.
 import { Lexer, type MarkedToken, type Token, type Tokens } from 'marked';
-import { shortId } from '../batch.ts';
+import { shortId } from '../short-id.ts';
 import type { Json } from '../update-mask.ts';
 import { CELL_STYLE, LINK_STYLE, PLAIN_PARAGRAPH, points } from './defaults.ts';
 import { addList, DEEPEST, levelsFor, levelsOf, listed } from './lists.ts';

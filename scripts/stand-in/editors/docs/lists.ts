@@ -2,7 +2,8 @@
 import * as v from 'valibot';
 import { read } from '../../workspace/call.ts';
 import { invalid } from '../../workspace/refusal.ts';
-import { type Changes, shortId } from '../batch.ts';
+import type { Changes } from '../batch.ts';
+import { shortId } from '../short-id.ts';
 import { type Json, listOf, objectOf } from '../update-mask.ts';
 import { points } from './defaults.ts';
 import { type DocumentTab, type Draft, paragraphsIn, putPart, rewrite } from './model.ts';

@@ -2,7 +2,8 @@
 import * as v from 'valibot';
 import { read } from '../../workspace/call.ts';
 import { invalid } from '../../workspace/refusal.ts';
-import { type Changes, pictureAddress, shortId } from '../batch.ts';
+import { type Changes, pictureAddress } from '../batch.ts';
+import { shortId } from '../short-id.ts';
 import { startThread } from '../threads.ts';
 import { Json, objectOf, without } from '../update-mask.ts';
 import { points, SECTION_STYLE } from './defaults.ts';

@@ -1,8 +1,8 @@
 // The requests about tables.
 import * as v from 'valibot';
 import { read } from '../../workspace/call.ts';
-import { invalid } from '../../workspace/refusal.ts';
-import { cannot, type Changes } from '../batch.ts';
+import { cannot, invalid } from '../../workspace/refusal.ts';
+import type { Changes } from '../batch.ts';
 import { Json, listOf, objectOf, updated, updateMask, without } from '../update-mask.ts';
 import { type Draft, newline, rewrite, splice } from './model.ts';
 import { pointOf } from './places.ts';

@@ -1,8 +1,9 @@
 // Tabs, and what belongs to a whole tab: its styles, its header and its footer.
 import * as v from 'valibot';
 import { read } from '../../workspace/call.ts';
-import { invalid } from '../../workspace/refusal.ts';
-import { cannot, type Changes, shortId } from '../batch.ts';
+import { cannot, invalid } from '../../workspace/refusal.ts';
+import type { Changes } from '../batch.ts';
+import { shortId } from '../short-id.ts';
 import { covers, Json, objectOf, updated, updateMask, without } from '../update-mask.ts';
 import { type Document, type DocumentTab, type Draft, newDocumentTab, newline } from './model.ts';
 import { Location, tabOf } from './places.ts';

@@ -2,7 +2,8 @@
 import * as v from 'valibot';
 import { read } from '../../workspace/call.ts';
 import { invalid } from '../../workspace/refusal.ts';
-import { type Changes, ReplaceAllText, shortId, storable } from '../batch.ts';
+import { type Changes, ReplaceAllText, storable } from '../batch.ts';
+import { shortId } from '../short-id.ts';
 import { type Json, objectOf, without } from '../update-mask.ts';
 import { addText, type Draft, inParagraph, opensBlock, paragraphAt, placesIn, splice, type Unit } from './model.ts';
 import { type Point, pointOf, type Span, spanOf, splitsPair, tabsOf } from './places.ts';

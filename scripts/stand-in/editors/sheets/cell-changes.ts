@@ -1,8 +1,8 @@
 // The requests of Sheets' batchUpdate that change cells.
 import * as v from 'valibot';
 import { read } from '../../workspace/call.ts';
-import { invalid } from '../../workspace/refusal.ts';
-import { cannot, type Changes, patternOf } from '../batch.ts';
+import { cannot, invalid } from '../../workspace/refusal.ts';
+import { type Changes, patternOf } from '../batch.ts';
 import { Json, listOf, objectOf, updated, updateMask, without } from '../update-mask.ts';
 import { type Cell, compact, entered, formatOf, formatted, full, isEmpty, withFormat } from './cell.ts';
 import { calculator, compared, Failure } from './formulas.ts';

@@ -1,7 +1,7 @@
 // The cells that pasted text holds.
 import { parse as parseCsv } from 'csv-parse/sync';
 import { DomUtils, parseDocument } from 'htmlparser2';
-import { cannot } from '../batch.ts';
+import { cannot } from '../../workspace/refusal.ts';
 
 export function rowsInText(text: string, delimiter: string): string[][] {
   try {

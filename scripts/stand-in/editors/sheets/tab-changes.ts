@@ -1,8 +1,8 @@
 // The requests of Sheets' batchUpdate about whole sheets.
 import * as v from 'valibot';
 import { read } from '../../workspace/call.ts';
-import { invalid } from '../../workspace/refusal.ts';
-import { cannot, type Changes } from '../batch.ts';
+import { cannot, invalid } from '../../workspace/refusal.ts';
+import type { Changes } from '../batch.ts';
 import { covers, Json, listOf, objectOf, updated, updateMask, without } from '../update-mask.ts';
 import { type Book, newTab, nextSheetId, resize, Start, type Tab, tabNamed, tabWithId } from './grid.ts';
 import { rename } from './references.ts';

@@ -1,8 +1,8 @@
 // The requests of Slides' batchUpdate about shapes, pictures, videos, charts, lines and tables.
 import * as v from 'valibot';
 import { read } from '../../workspace/call.ts';
-import { invalid } from '../../workspace/refusal.ts';
-import { cannot, type Changes, pictureAddress, ReplaceAllText } from '../batch.ts';
+import { cannot, invalid } from '../../workspace/refusal.ts';
+import { type Changes, pictureAddress, ReplaceAllText } from '../batch.ts';
 import { textIn } from '../docs/model.ts';
 import { Json, objectOf, updated, updateMask } from '../update-mask.ts';
 import { type Draft, type Element, elementWithId, newId, newShape, newText, slideWithId, type Text } from './model.ts';

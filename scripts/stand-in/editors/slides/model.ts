@@ -1,6 +1,6 @@
 // A presentation's slides. Text is kept as it is in a document: one unit for each index, and a newline at the end.
-import { invalid } from '../../workspace/refusal.ts';
-import { cannot, shortId } from '../batch.ts';
+import { cannot, invalid } from '../../workspace/refusal.ts';
+import { shortId } from '../short-id.ts';
 import { addText, type Anchor, textIn, type Unit } from '../docs/model.ts';
 import type { Discussion } from '../../drive/remark.ts';
 import type { Json } from '../update-mask.ts';

@@ -1,8 +1,9 @@
 // The requests of Slides' batchUpdate about text, and comments.
 import * as v from 'valibot';
 import { read } from '../../workspace/call.ts';
-import { invalid } from '../../workspace/refusal.ts';
-import { cannot, type Changes, ReplaceAllText, shortId, storable } from '../batch.ts';
+import { cannot, invalid } from '../../workspace/refusal.ts';
+import { type Changes, ReplaceAllText, storable } from '../batch.ts';
+import { shortId } from '../short-id.ts';
 import { DEEPEST } from '../docs/lists.ts';
 import { addText, paragraphAt, paragraphsIn, rewrite, splice, textIn } from '../docs/model.ts';
 import { splitsPair } from '../docs/places.ts';
