@@ -39,7 +39,9 @@ function callOf({ id, parameters, request }, text, round) {
   const fields = Object.entries(SCHEMAS.get(request)).filter(
     ([name, type]) => type === 'string' && !/Id$|Address$/.test(name),
   );
-  return { method: id, params, body: Object.fromEntries(fields.map(([name]) => [name, text])) };
+  // An audit row keeps a domain, a role or a time, and the search for leaks must not take those for content.
+  const valueFor = (name) => (/^(?:domain|role|timeM..)$/.test(name) ? 'plain' : `Body: ${text}`);
+  return { method: id, params, body: Object.fromEntries(fields.map(([name]) => [name, valueFor(name)])) };
 }
 
 function meaningOf({ verb, url, body }) {
@@ -71,7 +73,10 @@ describe("against Google's own client library", needs('google-client'), () => {
       const answer = await call(session, request);
       const sent = received(request.method).at(-1);
       assert.ok(sent, `${request.method} was not sent: ${answer.text}`);
-      assert.deepEqual(meaningOf(sent), meaningOf(expected[index]), request.method);
+      // Calendar's quota is charged to the person only if the request names them.
+      const charged = request.method.startsWith('calendar.') ? `&quotaUser=${session.email}` : '';
+      const url = expected[index].url + charged;
+      assert.deepEqual(meaningOf(sent), meaningOf({ ...expected[index], url }), request.method);
       assert.equal(new URL(expected[index].url).origin, methodSpec(request.method).origin);
     }
   });
@@ -84,6 +89,6 @@ describe("against Google's own client library", needs('google-client'), () => {
       JSON.stringify(describeMethods(APIS.map((api) => read(join(folder, `${api}.json`))))),
     );
     assert.deepEqual(methods, read(inProject('shared/protocol/methods/google-methods.json')));
-    assert.deepEqual(schemas, Object.fromEntries(SCHEMAS));
+    assert.deepEqual(schemas, read(inProject('shared/protocol/methods/google-schemas.json')));
   });
 });

@@ -119,6 +119,11 @@ describe('undo by an agent', () => {
       ['edit_document', { file: commented, edits: [{ old: 'this', new: 'that' }] }, /has a comment/],
       ['edit_document', { file: commented, edits: [{ old: 'End', new: 'Fin' }], suggest: true }, /suggestion/],
       ['write_cells', { file: large, range: 'A1', values: Array.from({ length: 6 }, () => ['y']) }, /over 200 KB/],
+      [
+        'write_cells',
+        { file: add({ rows: [] }), range: 'A1', values: Array(501).fill(Array(20).fill(1)) },
+        /too large/,
+      ],
       ['organize_mail', { threads: world.threads(me, 1, ['TRASH']), remove: ['TRASH'] }, /trash/],
     ]) {
       const { text, isError, change } = await run(me, tool, input);

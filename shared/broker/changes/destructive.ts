@@ -2,7 +2,7 @@
 import { isAlwaysDestructive } from '../../protocol/methods/destructive.ts';
 import { type Json, jsonIn, kindsOf, listIn, textIn } from './outline.ts';
 import type { Present } from './present.ts';
-import { cellRowsIn, keepsValues, operationsOf } from './sheets/operations.ts';
+import { cellsIn, enteredIn, keepsValues, operationsOf } from './sheets/operations.ts';
 import { modelledDocument } from './work-out.ts';
 import { rangesOf, requestsOf, restFormOf, type Write } from './write.ts';
 
@@ -29,10 +29,11 @@ const MOST_LOOKED_INTO = 5000;
 const worst = (all: readonly Destructive[]): Destructive => all.includes(true) || (all.includes('maybe') && 'maybe');
 
 /** Emptying one cell is an edit like any other. */
-function isBlanking(rows: readonly unknown[]): boolean {
+function isBlanking(rows: readonly unknown[], cellsOf = listIn, valueOf = (cell: unknown): unknown => cell): boolean {
   let blanks = 0;
   for (const row of rows) {
-    for (const value of listIn(row)) {
+    for (const cell of cellsOf(row)) {
+      const value = valueOf(cell);
       if (value === '') blanks++;
       else if (value !== null) return false;
     }
@@ -44,15 +45,17 @@ function ofSheetRequest(kind: string, fields: Json): Destructive {
   // A smaller grid loses its last rows or columns.
   if (kind === 'updateSheetProperties')
     return /\*|(?<![a-z])(?:row|column)_?Count|grid_?Properties\s*(?:,|$)/i.test(textIn(fields.fields)) && 'maybe';
-  const [first] = operationsOf(kind, fields)?.operations ?? [];
+  // The rows are read where they are, since there may be no memory for a copy.
+  const [first] = operationsOf(kind, { ...fields, rows: [] })?.operations ?? [];
   if (!first)
     return kind === 'repeatCell' && jsonIn(fields.cell).userEnteredValue && textIn(fields.fields) === 'userEnteredValue'
       ? false
       : 'maybe';
-  const rows = cellRowsIn(fields);
-  if (first.kind !== 'clear') return isBlanking(rows);
+  const rows = listIn(fields.rows);
+  const blanks = isBlanking(rows, cellsIn, enteredIn);
+  if (blanks || first.kind !== 'clear') return blanks;
   const { top, bottom, left, right } = first.box;
-  return (bottom - top) * (right - left) - rows.reduce((sum, { length }) => sum + length, 0) > 1 || isBlanking(rows);
+  return (bottom - top) * (right - left) - rows.reduce((sum: number, row) => sum + cellsIn(row).length, 0) > 1;
 }
 
 async function ofDocument(write: Write, kinds: readonly string[], present: Present): Promise<Destructive> {

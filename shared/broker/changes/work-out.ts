@@ -9,7 +9,7 @@ import { formChange, slidesChange } from './deletions.ts';
 import { type DocumentChange, documentChange } from './documents/document-change.ts';
 import { mimeDraftChange, toolDraftChange } from './draft-change.ts';
 import { restEventChange, toolEventChange } from './event-change.ts';
-import { asRequests, jsonIn, leftOver, listIn, textIn, unmodelled, without } from './outline.ts';
+import { asRequests, isJson, jsonIn, leftOver, listIn, textIn, unmodelled, without } from './outline.ts';
 import type { Present } from './present.ts';
 import { appendChange, batchChange, valuesChange } from './sheets/sheet-change.ts';
 import { rangesOf, requestsOf, restFormOf, type Write } from './write.ts';
@@ -125,9 +125,26 @@ const withMessage = ({ params }: Write, worked: Worked): Worked => ({
   ],
 });
 
+/** Many times what a page holds. Working out more would take an instance's memory, and keep other callers waiting. */
+const MOST_VALUES = 100_000;
+
+/** What is left of `room` once `value` and all within it are counted. It stops below 0. */
+function roomAfter(value: unknown, room: number): number {
+  let left = room - 1;
+  for (const inner of isJson(value) ? Object.values(value) : listIn(value)) {
+    if (left < 0) break;
+    left = roomAfter(inner, left);
+  }
+  return left;
+}
+
 export async function workOut(write: Write, present: Present): Promise<Worked> {
   const { id, params, body } = write;
   const [form, sheet] = [restFormOf(write), textIn(params.spreadsheetId)];
+  // A document's model has limits of its own.
+  if (form !== 'docs.documents.batchUpdate' && roomAfter(body, MOST_VALUES) < 0) {
+    return { parts: [{ kind: 'other', what: phraseFor(id), outline: JSON.stringify(body) }], isOldUnknown: true };
+  }
   const isTyped = (params.valueInputOption ?? body.valueInputOption) !== 'RAW';
   switch (form) {
     case 'docs.documents.batchUpdate':

@@ -62,8 +62,10 @@ export function enteredIn(cell: unknown): string {
   return shown(formulaValue, true) ?? shown(numberValue ?? boolValue ?? stringValue, false) ?? '';
 }
 
-export const cellRowsIn = ({ rows }: Json): string[][] =>
-  listIn(rows).map((row) => listIn(jsonIn(row).values).map(enteredIn));
+/** Of Google's RowData. */
+export const cellsIn = (row: unknown): readonly unknown[] => listIn(jsonIn(row).values);
+
+export const cellRowsIn = ({ rows }: Json): string[][] => listIn(rows).map((row) => cellsIn(row).map(enteredIn));
 
 const Start = v.optional(v.pipe(v.number(), v.integer(), v.minValue(0)), 0);
 const End = v.optional(v.pipe(v.number(), v.minValue(0)), Infinity);

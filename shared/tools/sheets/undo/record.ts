@@ -1,6 +1,6 @@
 // What a write_cells call changed, from the cells before and after it.
 import type { Part } from '../../../broker/changes/change.ts';
-import { MAX_OLD_BYTES, type NoUndo, TOO_LARGE, type Undoable, UNREAD } from '../../undo/reversal.ts';
+import { MAX_OLD_BYTES, type NoUndo, TOO_LARGE, TOO_MUCH, type Undoable, UNREAD } from '../../undo/reversal.ts';
 import type { Format } from '../format.ts';
 import { type Area, cellName, leftOf } from '../../../editors/ranges.ts';
 import type { Rows } from '../sheets.ts';
@@ -86,6 +86,7 @@ function written({ area, values, asText, isInserted, before, after }: ValuesWrit
         isInserted ? EMPTY : cellAt(before?.blocks[0], row, column),
         cellAt(after?.blocks[0], row, column),
       ];
+      if (given === '' && !old.value && !now.value) return [];
       const sent = { ...old, runs: undefined, value: enteredAs(given, asText), text: String(given) };
       return { row, column, old, left: after && couldBe(given, asText, now.value) ? now : sent };
     }),
@@ -150,6 +151,15 @@ function formatPart({ format, before }: FormatSet, changed: readonly ChangedCell
   return { kind: 'other', what: `Format in ${before?.title}: ${what.filter(Boolean).join(', ')}`, outline };
 }
 
+/** The record of more would not fit, and other callers would wait while it is made. */
+const MOST_FILLED_CELLS = 10_000;
+
+function filledIn(rows: Rows): number {
+  let filled = 0;
+  for (const row of rows) for (const given of row) if (given !== null && given !== '') filled++;
+  return filled;
+}
+
 /** Undefined if nothing is different. */
 export function cellUndo(file: string, values?: ValuesWritten, format?: FormatSet): Undoable | NoUndo | undefined {
   const all = new Map<number, Touches>();
@@ -162,6 +172,7 @@ export function cellUndo(file: string, values?: ValuesWritten, format?: FormatSe
   if (values) {
     const sheet = values.isInserted ? values.after : values.before;
     if (!sheet) return UNREAD;
+    if (filledIn(values.values) > MOST_FILLED_CELLS) return TOO_MUCH;
     const [touches, startIndex] = [on(sheet, values.after), values.area.firstRow - 1];
     for (const cell of written(values)) touches.cells.set(`${cell.row} ${cell.column}`, cell);
     if (values.isInserted) touches.more = { inserted: { startIndex, endIndex: startIndex + values.values.length } };
