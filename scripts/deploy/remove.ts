@@ -31,6 +31,7 @@ export async function remove(deployment: Job, ask: (question: string) => Promise
 This takes the broker in ${project} down, and every agent loses its access.
   It deletes ${functions.length} functions, ${accounts.length} service accounts and ${found.secrets.size} secrets, with the routes, schedules and alerts.
   It keeps ${kept}.
+  Any grants of files, and changes kept for undo, are lost with the secret that seals them.
 `);
   if ((await ask("To go on, type the project's id: ")).trim() !== project) {
     throw new Error(`That is not ${project}. Nothing was changed.`);

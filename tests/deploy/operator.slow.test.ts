@@ -183,7 +183,10 @@ describe('--remove', () => {
     const project = await deployedProject(context);
     for (project.answer of ['', 'yes', AGENTS[0]]) {
       const { output } = await project.refuses(/That is not example-broker\. Nothing was changed/, ['--remove']);
-      assert.match(output, /It deletes \d+ functions, \d+ service accounts and 2 secrets.*\n.*keeps the database/);
+      assert.match(
+        output,
+        /It deletes \d+ functions, \d+ service accounts and 2 secrets.*\n.*keeps the database.*\n.*grants.*are lost/,
+      );
     }
     project.answer = MAIN;
     project.set({ REGION: 'asia-east1' });

@@ -291,6 +291,15 @@ describe('granted files', () => {
     await use(session, 'edit_document', edit);
   });
 
+  test('so does a write of cells', async () => {
+    broker.google.control({ files: [doc('sums', { mimeType: TYPE('spreadsheet'), text: undefined, rows: [['a']] })] });
+    const session = await broker.signIn();
+    const write = { file: 'sums', range: 'A1', values: [['b']] };
+    const page = await session.browser.open(/http\S+/.exec(await fails(session, 'write_cells', write))[0]);
+    await session.browser.submit(page, { answer: 'allow' });
+    assert.match(await use(session, 'write_cells', write), /^Wrote 1 row/);
+  });
+
   test('nothing that Google asks or blocks tells the agent of a file that is not granted', async (context) => {
     context.after(() => broker.google.control({ review: {} }));
     const session = await broker.signIn();
