@@ -50,7 +50,8 @@ test('every link between the docs leads to a file, and to a heading in it', () =
   for (const page of ['README.md', 'SECURITY.md', ...pages.map((name) => `docs/${name}`)]) {
     for (const [link, path, anchor] of read(page).matchAll(/(?:\]\(|src=")(?!https?:)([^)#"]*)(?:#([^)]+))?/g)) {
       const target = path ? join(dirname(page), path) : page;
-      if (!existsSync(inProject(target)) || (anchor && !anchorsOf(target).includes(anchor))) dead.push(`${page}: ${link}`);
+      if (!existsSync(inProject(target)) || (anchor && !anchorsOf(target).includes(anchor)))
+        dead.push(`${page}: ${link}`);
     }
   }
   assert.deepEqual(dead, []);

@@ -16,7 +16,13 @@ import type { Result } from './result.ts';
 import { CHECKED, type SetUp } from './set-ups.ts';
 
 const Usage = v.tuple([
-  v.object({ maxRSS: v.number(), rss: v.number(), userCPUTime: v.number(), systemCPUTime: v.number(), longestMs: v.number() }),
+  v.object({
+    maxRSS: v.number(),
+    rss: v.number(),
+    userCPUTime: v.number(),
+    systemCPUTime: v.number(),
+    longestMs: v.number(),
+  }),
 ]);
 
 export interface Running {

@@ -112,7 +112,11 @@ export const waits: Measurement = async (rig, size) => {
   const mails = FRACTIONS.map((part, index) => ({ threadId: `stranger${index}`, raw: strangersMail(part) }));
   rig.stack.google.control({ messages: { 'ann@example.com': mails } });
   const target = await rig.launch('mcp');
-  const reads = mails.map(({ threadId: thread }) => () => useTool(target, session, 'read_thread', { thread }, /eve@example/));
+  const reads = mails.map(
+    ({ threadId: thread }) =>
+      () =>
+        useTool(target, session, 'read_thread', { thread }, /eve@example/),
+  );
   const found = await waitsDuring(rig, target, '/mcp', rounds, reads);
   return [...results, await resultOf(`a stranger's mail of ${MAIL_MIB} MiB`, found, [])];
 };
@@ -139,7 +143,13 @@ export const toolWaits: Measurement = async (rig, size) => {
       const inputs = FRACTIONS.map(input);
       const works = inputs.map((given) => () => useTool(target, session, name, given, expected));
       const found = await waitsDuring(rig, target, '/mcp', size(3), works);
-      results.push(await resultOf(title, found, inputs.map((given) => JSON.stringify(given))));
+      results.push(
+        await resultOf(
+          title,
+          found,
+          inputs.map((given) => JSON.stringify(given)),
+        ),
+      );
     }
     return results;
   } finally {

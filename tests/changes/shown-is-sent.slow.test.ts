@@ -67,15 +67,13 @@ const GRID = Array.from({ length: 5 }, (_, row) =>
 );
 const place = fc.nat(5);
 const size = fc.integer({ min: 1, max: 3 });
-const gridRange = fc
-  .tuple(place, place, size, size)
-  .map(([top, left, height, width]) => ({
-    sheetId: 0,
-    startRowIndex: top,
-    endRowIndex: top + height,
-    startColumnIndex: left,
-    endColumnIndex: left + width,
-  }));
+const gridRange = fc.tuple(place, place, size, size).map(([top, left, height, width]) => ({
+  sheetId: 0,
+  startRowIndex: top,
+  endRowIndex: top + height,
+  startColumnIndex: left,
+  endColumnIndex: left + width,
+}));
 const lines = fc
   .tuple(one('ROWS', 'COLUMNS'), place, size)
   .map(([dimension, startIndex, length]) => ({ sheetId: 0, dimension, startIndex, endIndex: startIndex + length }));

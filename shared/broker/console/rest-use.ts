@@ -17,14 +17,12 @@ export async function restUse({ store }: RequestBroker): Promise<MethodUse[]> {
   const uses = await Promise.all(
     METHOD_IDS.map(async (method): Promise<MethodUse[]> => {
       const { items } = await store.query({ ...rowsMatching({ methods: [method] }), limit: 1 });
-      return accessLogs
-        .parseAll(items)
-        .map((row) => ({
-          method,
-          at: row.timestamp,
-          email: row.email,
-          wasRefused: row.outcome === 'denied' && !wasHeld(row),
-        }));
+      return accessLogs.parseAll(items).map((row) => ({
+        method,
+        at: row.timestamp,
+        email: row.email,
+        wasRefused: row.outcome === 'denied' && !wasHeld(row),
+      }));
     }),
   );
   return uses.flat().sort((a, b) => b.at.getTime() - a.at.getTime());

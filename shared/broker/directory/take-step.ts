@@ -1,7 +1,15 @@
 // Does to one user what the directory calls for.
 import type { DirectoryUser } from '../../google/directory.ts';
 import { GOOGLE_ISSUER, signsInAtGoogle } from '../../settings/directory.ts';
-import { type DirectoryNote, getUser, isSamePerson, recordsOfPerson, type User, users, usersWith } from '../../store/users.ts';
+import {
+  type DirectoryNote,
+  getUser,
+  isSamePerson,
+  recordsOfPerson,
+  type User,
+  users,
+  usersWith,
+} from '../../store/users.ts';
 import type { RequestBroker } from '../broker.ts';
 import { retryPassing } from '../passing-failure.ts';
 import { endAccess, endPendingSessions } from '../people/end-access.ts';

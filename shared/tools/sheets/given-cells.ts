@@ -7,7 +7,10 @@ import type { Rows } from './sheets.ts';
 export const MOST_CELLS = 200_000;
 
 /** Takes what `fits` as it is, which is many times faster. `schema` describes it, and words the fault of all else. */
-function quickly<T>(schema: v.GenericSchema<unknown, T>, fits: (given: unknown) => given is T): v.GenericSchema<unknown, T> {
+function quickly<T>(
+  schema: v.GenericSchema<unknown, T>,
+  fits: (given: unknown) => given is T,
+): v.GenericSchema<unknown, T> {
   return {
     ...schema,
     '~run': (dataset, config) =>

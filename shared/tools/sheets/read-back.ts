@@ -23,7 +23,8 @@ export function mayBeMisread(cell: Rows[number][number]): cell is string {
 }
 
 /** Where there are too many to look at, any may be. */
-export const anyMayBeMisread = (typed: Rows): boolean => areTooMany(typed) || typed.some((row) => row.some(mayBeMisread));
+export const anyMayBeMisread = (typed: Rows): boolean =>
+  areTooMany(typed) || typed.some((row) => row.some(mayBeMisread));
 
 /** `pick` gives a line for each cell that is worth one. */
 function aboutCells(
