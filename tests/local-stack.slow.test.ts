@@ -113,6 +113,7 @@ describe('npm start', () => {
 test('npm run bench measures the function beside the floor, as JSON', needs('emulator'), async () => {
   const env = { FIRESTORE_EMULATOR_HOST: process.env.FIRESTORE_EMULATOR_HOST };
   const { json } = await script('bench/main.ts', env, '--json', '--quick', '--only', 'trips,cold,reads').done;
-  const [trips, token, call, mcp, ...reads] = json.results.map(({ value }) => value);
-  assert.deepEqual([trips, Math.min(token, call, mcp) > 0, reads], [2, true, [1, 1, 1]]);
+  const [trips, ...rest] = json.results.map(({ value }) => value);
+  const [starts, reads] = [rest.slice(0, 5), rest.slice(5)];
+  assert.deepEqual([trips, Math.min(...starts) > 0, reads], [2, true, [1, 1, 1]]);
 });

@@ -68,14 +68,17 @@ export class GrantGate {
     // But a page with nothing to grant waits for the person to get access at Google, so the broker looks once a minute.
     const isDue =
       this.#pending?.files.length === 0 && !!earlier && after(earlier.created_at, MINUTE) < this.broker.now();
-    if (this.#pending && earlier?.terms === grants.version && !isDue) return this.stillWaiting();
+    const isRepeat = !!this.#pending && earlier?.terms === grants.version;
+    if (isRepeat && !isDue) return this.stillWaiting();
 
     const covered = await Promise.all(indirect.map(({ id, access }) => isCovered(climb, id, access)));
     const lacking = indirect.filter((_, index) => !covered[index]);
     if (lacking.length === 0) return undefined;
     if (earlier?.status === 'refused') return refusedBy(this.caller);
     const request = await this.describe(lacking);
-    return (await this.googleAsks()) ?? this.ask(request, grants.version);
+    const refusal = (await this.googleAsks()) ?? (await this.ask(request, grants.version));
+    // A second row would tell the agent that the person cannot see the file.
+    return isRepeat ? refusal.audited() : refusal;
   }
 
   /** Drive may follow a shortcut when it reads or copies one, past its target's grant and the policy's rules about it. */
