@@ -1,12 +1,14 @@
 // How long one caller's worst input keeps another caller of the same instance waiting.
+import { execFileSync } from 'node:child_process';
 import { once } from 'node:events';
 import { Worker } from 'node:worker_threads';
 import * as v from 'valibot';
+import { RUNTIME_ENVIRONMENT } from '../../functions/manifest.ts';
 import { TYPES } from '../stand-in/drive/drive.ts';
 import { bodyOf } from './large-calls.ts';
 import { post, prepare } from './large.ts';
 import { startReplay } from './replay.ts';
-import { inTurns, median, type Result, timed } from './result.ts';
+import { inTurns, median, type Result } from './result.ts';
 import type { Measurement, Rig, Running } from './rig.ts';
 import { CHECKED, withSettings } from './set-ups.ts';
 import { documentOf, personWith, useTool } from './tools.ts';
@@ -79,9 +81,19 @@ async function waitsDuring(
   }
 }
 
+const PARSER = `
+const json = require('node:fs').readFileSync(0);
+const started = performance.now();
+JSON.parse(json.toString());
+console.log(performance.now() - started);`;
+
+/** With a function's heap limits, under which a million objects take longer to parse. */
+const parseTime = async (input: Buffer | string): Promise<number> =>
+  Number(execFileSync(process.execPath, ['-e', PARSER], { input, env: RUNTIME_ENVIRONMENT, encoding: 'utf8' }));
+
 /** `bodies` holds the JSON that each piece of work makes the function parse. */
 async function resultOf(title: string, waits: readonly Wait[], bodies: readonly (Buffer | string)[]): Promise<Result> {
-  const parses = bodies.map((body) => () => timed(async () => void JSON.parse(body.toString())));
+  const parses = bodies.map((body) => () => parseTime(body));
   const parsing = (await inTurns(3, parses)).map(median);
   const figures = waits.map((wait, index) => ({ ...wait, parse: parsing[index] ?? 0 }));
   return {

@@ -30,16 +30,16 @@ const cells = (title: string, rows: number, row: readonly unknown[], more = {}):
 });
 
 const newFile = (title: string, kind: string, unit: string): WorstTool => ({
-  title: `create_file with 500,000 characters of ${title}`,
+  title: `create_file with 300,000 characters of ${title}`,
   name: 'create_file',
-  input: (part) => ({ title: 'Worst', kind, content: filled(part * 500_000, unit) }),
+  input: (part) => ({ title: 'Worst', kind, content: filled(part * 300_000, unit) }),
   expected: /^Made/,
 });
 
 const slides = (title: string, unit: string): WorstTool => ({
-  title: `add_slides with 50,000 characters of ${title}`,
+  title: `add_slides with 30,000 characters of ${title}`,
   name: 'add_slides',
-  input: (part) => ({ file: linkTo('presentation', FILES.deck), content: `# A\n${filled(part * 49_990, unit)}` }),
+  input: (part) => ({ file: linkTo('presentation', FILES.deck), content: `# A\n${filled(part * 29_990, unit)}` }),
   expected: /^Added/,
 });
 

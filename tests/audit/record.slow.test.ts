@@ -112,12 +112,18 @@ describe('the size of the record', () => {
     for (let filled = 0; filled < 1000; filled += 100)
       await fill(broker.store, 'access_logs', 100, () => referenceRow(user.email, largest));
     const ids = new Set();
-    // On a slow machine the broker may end a page early, for time alone.
+    // On a slow machine the broker may end a page early, or give up on the emulator, for time alone.
     for (let [cursor, pages] = ['', 0]; ids.size < 1000; pages++) {
-      assert.ok(pages < 3);
-      const { json } = await broker.call('GET', `/api/admin/audit?limit=1000&command=sheet.pull&cursor=${cursor}`, {
-        session: user,
-      });
+      assert.ok(pages < 5);
+      const { status, json } = await broker.call(
+        'GET',
+        `/api/admin/audit?limit=1000&command=sheet.pull&cursor=${cursor}`,
+        {
+          session: user,
+        },
+      );
+      if (status === 503) continue;
+      assert.equal(status, 200, JSON.stringify(json).slice(0, 300));
       for (const { id } of json.entries) ids.add(id);
       cursor = json.next_cursor;
     }

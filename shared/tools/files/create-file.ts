@@ -16,7 +16,7 @@ import { accountToShareWith, mayShareOwnFiles, sharing } from './sharing.ts';
 const KINDS = ['document', 'spreadsheet', 'presentation', 'folder'] as const;
 type NewKind = (typeof KINDS)[number];
 
-const MAX_CONTENT_CHARACTERS = 500_000;
+const MAX_CONTENT_CHARACTERS = 300_000;
 /** Short rows of uneven width take this long to read. */
 const WORST_MS_PER_CHARACTER = 0.004;
 

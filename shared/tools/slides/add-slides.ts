@@ -34,7 +34,7 @@ export const addSlides = defineTool(
     methods: ['slides.update_presentation'],
     takes: {
       file: text("The presentation's link or id."),
-      content: text('Markdown. Under a heading: text, lists and one table. No pictures.', 50_000),
+      content: text('Markdown. Under a heading: text, lists and one table. No pictures.', 30_000),
       reason: REASON,
     },
   },

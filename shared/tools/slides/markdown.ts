@@ -25,7 +25,7 @@ export interface Draft {
 const MOST_SLIDES = 100;
 
 // The parser's time grows much faster than a paragraph's length or depth, and other people's calls wait for it.
-const MOST_CHARACTERS = 50_000;
+const MOST_CHARACTERS = 30_000;
 const MOST_IN_PARAGRAPH = { characters: 2000, marks: 60 };
 const TOO_DEEP = /^(?:[ \t]*(?:>|[-+*] |\d+[.)] )){10}|^[ \t]{40}[-+*>\d]/m;
 
