@@ -42,7 +42,7 @@ const runner = spawn(process.execPath, ['--import', 'tsx', ...command, ...files]
   cwd: ROOT,
   stdio: 'inherit',
   env: {
-    // Node 22 and later keep compiled code here, so that each test file does not compile the same libraries again.
+    // Node keeps compiled code here, so that each test file does not compile the same libraries again.
     NODE_COMPILE_CACHE: inProject('.cache', 'compiled'),
     ...process.env,
     FIRESTORE_EMULATOR_HOST: emulator?.host ?? '',

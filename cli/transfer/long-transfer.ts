@@ -6,7 +6,7 @@ const COLLECT_EVERY = 8 * 2 ** 20;
 
 let collector: unknown;
 
-/** A buffer lies outside V8's heap, so spent ones barely urge it to collect. Node 24 lets 100 MiB of them pile up. */
+/** A buffer lies outside V8's heap, so spent ones barely urge it to collect. Node lets 100 MiB of them pile up. */
 function freeSpentBuffers(): void {
   if (!collector) setFlagsFromString('--expose-gc');
   collector ??= runInNewContext('gc');

@@ -23,7 +23,7 @@ async function bundle(entry: string, options: BuildOptions): Promise<string> {
     entryPoints: [entry],
     bundle: true,
     platform: 'node',
-    target: 'node20',
+    target: 'node26',
     // A module's path goes into the bundle, which must be the same wherever node_modules is kept.
     preserveSymlinks: true,
     ...options,

@@ -21,7 +21,7 @@ import { buildThreads, threadsBeside } from './threads.ts';
 const SOURCES = ['functions', 'shared'];
 
 // Names stay, for stack traces and because Google's REST client tells protobuf types apart by them.
-const OUTPUT = { target: 'node20', minifyWhitespace: true, minifySyntax: true };
+const OUTPUT = { target: 'node26', minifyWhitespace: true, minifySyntax: true };
 
 function entrySource(spec: FunctionSpec): string {
   const { name, secrets, powers } = spec;

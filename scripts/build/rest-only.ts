@@ -33,8 +33,10 @@ const WITHOUT_GLOBAL_FETCH = declaring(`const { Headers, FormData } = require('n
 
 /** By their path under node_modules. */
 const CHANGES: Readonly<Record<string, Change>> = {
-  '@google-cloud/firestore/build/src/index.js': becomes(`exports.v1 = require('./v1/firestore_client.js');`),
-  '@google-cloud/firestore/build/protos/v1.json': onlyMethods(
+  '@google-cloud/firestore/build/src/index.js': becomes(
+    `exports.v1 = require('@google-cloud/firestore-api/client_v1');`,
+  ),
+  '@google-cloud/firestore-api/build/protos/protos.json': onlyMethods(
     'google.firestore.v1.Firestore',
     'BatchGetDocuments',
     'Commit',
@@ -57,13 +59,18 @@ const CHANGES: Readonly<Record<string, Change>> = {
   'google-gax/build/src/locationService.js': becomes('exports.LocationsClient = class {};'),
   // These headers go only to shared/google/identity.ts, which reads them as pairs.
   'google-gax/build/src/fallbackServiceStub.js': declaring(
-    'class Headers extends Map { constructor(given) { super(Object.entries(given)); } }',
+    `class Headers extends Map {
+      constructor(given) { super(Object.entries(given)); }
+      append(name, value) { this.set(name, this.has(name) ? this.get(name) + ', ' + value : value); }
+    }`,
   ),
   ...unused('google-gax/build/protos', 'iam_service.js', 'locations.js', 'operations.js'),
   ...unused(
     'google-gax/build/src',
     'iamService.js',
     'operationsClient.js',
+    'resumableUpload.js',
+    'resumableSourceFromFile.js',
     'longRunningCalls/longrunning.js',
     'longRunningCalls/longRunningDescriptor.js',
     'bundlingCalls/bundleDescriptor.js',
@@ -80,14 +87,15 @@ const CHANGES: Readonly<Record<string, Change>> = {
   // A function's only credentials come from the metadata server.
   ...unused(
     'google-auth-library/build/src/auth',
-    'jwtclient.js',
     'refreshclient.js',
     'impersonated.js',
     'idtokenclient.js',
     'externalclient.js',
+    'gdchclient.js',
     'baseexternalclient.js',
     'externalAccountAuthorizedUserClient.js',
   ),
+  'google-auth-library/build/src/auth/jwtclient.js': becomes('exports.JWT = class {};'),
   ...unused('google-auth-library/build/src/crypto/browser', 'crypto.js'),
   'gcp-metadata/build/src/index.js': WITHOUT_GLOBAL_FETCH,
   'gaxios/build/cjs/src/gaxios.js': WITHOUT_GLOBAL_FETCH,

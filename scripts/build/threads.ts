@@ -25,7 +25,7 @@ export async function buildThreads(specs: readonly FunctionSpec[]): Promise<void
       entryPoints: [`${folder}/worker.ts`],
       bundle: true,
       platform: 'node',
-      target: 'node20',
+      target: 'node26',
       minify: true,
       preserveSymlinks: true,
       plugins: [threadsBeside],

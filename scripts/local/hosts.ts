@@ -37,7 +37,6 @@ export function bundleHost(
   { google, identityOf, onLine }: HostOptions,
   environment: Environment,
   instances: number,
-  node?: string,
 ): Host {
   const running = new Map<string, FunctionProcess>();
   const turns = new Map<string, number>();
@@ -61,7 +60,6 @@ export function bundleHost(
         target: entryPoint(spec),
         environment: { ...environment, ...withheld, ...RUNTIME_ENVIRONMENT, GCE_METADATA_HOST: metadata },
         onLine,
-        node,
       });
       running.set(slot, started);
       started.child.on('exit', () => running.delete(slot));

@@ -30,9 +30,8 @@ export interface StackOptions {
   readonly port?: number;
   /** Takes each line that a function logs. */
   readonly onLine: (line: string) => void;
-  /** On an emulator: processes per function, and their Node binary. */
+  /** On an emulator: processes per function. */
   readonly instances?: number;
-  readonly node?: string;
   /** On the memory store: the functions' clock. */
   readonly now?: () => Date;
   /** False leaves it to the caller to run the directory sync, at `host.urlOf`. */
@@ -105,7 +104,7 @@ export async function startStack(options: StackOptions): Promise<Stack> {
 }
 
 async function assemble(
-  { environment: given, port, onLine, instances = 1, node, now = () => new Date() }: StackOptions,
+  { environment: given, port, onLine, instances = 1, now = () => new Date() }: StackOptions,
   url: string,
   own: <T extends { stop(): Promise<void> } | undefined>(part: T) => T,
 ): Promise<Omit<Stack, 'stop'>> {
@@ -146,7 +145,7 @@ async function assemble(
     store,
     gate,
     emulatorHost: emulator.host,
-    host: own(bundleHost(hostOptions, gated, instances, node)),
+    host: own(bundleHost(hostOptions, gated, instances)),
   };
 }
 

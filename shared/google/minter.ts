@@ -2,6 +2,7 @@
 import { IAMCredentialsClient } from '@google-cloud/iam-credentials';
 import { base64url } from 'jose';
 import * as v from 'valibot';
+import { rethrowCause } from '../protocol/upstream-error.ts';
 import { after, SECOND } from '../protocol/values/time.ts';
 import { expect, postForm } from './request.ts';
 import type { Identity } from './identity.ts';
@@ -45,7 +46,8 @@ export function createMinter(identity: Identity, standIn: string | undefined): M
   return {
     async asAgent(account, scopes, lifetimeSeconds) {
       const request = { name: resource(account), scope: [...scopes], lifetime: { seconds: lifetimeSeconds } };
-      const { accessToken, expireTime } = expect(AgentAnswer, (await client.generateAccessToken(request, NO_RETRY))[0]);
+      const [answer] = await client.generateAccessToken(request, NO_RETRY).catch(rethrowCause);
+      const { accessToken, expireTime } = expect(AgentAnswer, answer);
       return { token: accessToken, expires: new Date(expireTime.seconds * SECOND) };
     },
 
@@ -55,7 +57,9 @@ export function createMinter(identity: Identity, standIn: string | undefined): M
       const unsigned = [{ alg: 'RS256', typ: 'JWT' }, claims]
         .map((part) => base64url.encode(JSON.stringify(part)))
         .join('.');
-      const [signed] = await client.signBlob({ name: resource(signer), payload: Buffer.from(unsigned) }, NO_RETRY);
+      const [signed] = await client
+        .signBlob({ name: resource(signer), payload: Buffer.from(unsigned) }, NO_RETRY)
+        .catch(rethrowCause);
       const { json } = await postForm(standIn ? `${standIn}/token` : TOKEN_ENDPOINT, {
         grant_type: 'urn:ietf:params:oauth:grant-type:jwt-bearer',
         assertion: `${unsigned}.${base64url.encode(expect(SignAnswer, signed).signedBlob)}`,

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { describe, test } from 'node:test';
-import fc from 'fast-check';
+import * as fc from 'fast-check';
 import { anyText, holds } from '../../tests/support/property.ts';
 import { isEmail } from './values/address.ts';
 import { COMMAND_TYPES, COMMANDS } from './commands.ts';

@@ -21,3 +21,8 @@ export const NOT_SENT = 'not_sent';
 export function failedWith(error: unknown, ...statuses: number[]): error is UpstreamError {
   return error instanceof UpstreamError && statuses.includes(error.status);
 }
+
+/** Google's API clients wrap what our `fetch` threw in an error of their own, which lacks the status and reason. */
+export function rethrowCause(error: unknown): never {
+  throw error instanceof Error && error.cause instanceof UpstreamError ? error.cause : error;
+}

@@ -4,7 +4,7 @@ import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { test } from 'node:test';
-import fc from 'fast-check';
+import * as fc from 'fast-check';
 import { ROOT } from '../../tests/support/needs.ts';
 import { holds } from '../../tests/support/property.ts';
 import { checkPolicy, readPolicyFile } from './policy-file.ts';

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
 import { test } from 'node:test';
-import fc from 'fast-check';
+import * as fc from 'fast-check';
 import { anyText, holds } from '../../tests/support/property.ts';
 import { checkSettings, SETTING_NAMES } from './settings.ts';
 

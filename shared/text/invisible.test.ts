@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import fc from 'fast-check';
+import * as fc from 'fast-check';
 import { holds } from '../../tests/support/property.ts';
 import { hasInvisible, revealInvisible, withoutInvisible } from './invisible.ts';
 

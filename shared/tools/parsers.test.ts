@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { describe, it } from 'node:test';
-import fc from 'fast-check';
+import * as fc from 'fast-check';
 import { anyText, holds } from '../../tests/support/property.ts';
 import { isRefusal } from '../protocol/errors.ts';
 import { parseFile } from './files/file-link.ts';

@@ -1,7 +1,7 @@
 // Random batches are held, read back from their pages, approved and made. The stand-in's result must be what was shown.
 import assert from 'node:assert/strict';
 import { before, describe, test } from 'node:test';
-import fc from 'fast-check';
+import * as fc from 'fast-check';
 import { columnIndex } from '../../shared/editors/ranges.ts';
 import { calling } from '../support/calls.ts';
 import { useBroker } from '../support/stack.ts';

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { describe, test } from 'node:test';
-import fc from 'fast-check';
+import * as fc from 'fast-check';
 import { parseArguments } from '../../cli/arguments.ts';
 import { pastedCode } from '../../cli/client/sign-in/authorization.ts';
 import { ExtraSuiteError } from '../../cli/client/errors.ts';

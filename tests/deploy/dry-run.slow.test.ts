@@ -5,7 +5,7 @@ import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { test } from 'node:test';
 import { promisify } from 'node:util';
-import fc from 'fast-check';
+import * as fc from 'fast-check';
 import { shellWord } from '../../scripts/deploy/cloud/dry-run.ts';
 import { onPath, ROOT } from '../support/needs.ts';
 import { CLIENT_SECRET, easyProject, MAIN, newProject, outcomeOf, secretsIn } from './fake/project.ts';

@@ -93,7 +93,7 @@ describe('a first deploy in a new organization, by the real gcloud on loopback',
     for (const spec of real) {
       const { name, buildConfig, serviceConfig: service } = cloud.functionNamed(spec.name);
       assert.equal(name, `${PLACE}/functions/${spec.name}`);
-      assert.deepEqual([buildConfig.runtime, buildConfig.entryPoint], ['nodejs24', entryPoint(spec)]);
+      assert.deepEqual([buildConfig.runtime, buildConfig.entryPoint], ['nodejs26', entryPoint(spec)]);
       assert.equal(buildConfig.serviceAccount, `projects/${MAIN}/serviceAccounts/${accountIn('extrasuite-build')}`);
       assert.equal(service.serviceAccountEmail, accountIn(identityId(spec)));
       assert.deepEqual(

@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { mkdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, test } from 'node:test';
-import fc from 'fast-check';
+import * as fc from 'fast-check';
 import { RUNTIME_ENVIRONMENT } from '../../functions/manifest.ts';
 import { SETTING_NAMES } from '../../shared/settings/settings.ts';
 import { DEPLOY_SETTING_NAMES, LOCAL_SETTING_NAMES, readConfiguration } from '../../scripts/deploy/configuration.ts';

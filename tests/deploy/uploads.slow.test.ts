@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { execFile } from 'node:child_process';
 import { cpSync, readdirSync, readFileSync, renameSync } from 'node:fs';
-import { delimiter, dirname, join } from 'node:path';
+import { join } from 'node:path';
 import { after, before, describe, test } from 'node:test';
 import { promisify } from 'node:util';
 import { FUNCTIONS, isPart, THREADS } from '../../functions/manifest.ts';
@@ -9,7 +9,7 @@ import { buildFunctions } from '../../scripts/build/functions.ts';
 import { pathsOf, servesPath } from '../../shared/http/messages.ts';
 import { end } from '../../scripts/local/children.ts';
 import { launchFunction } from '../../scripts/local/serving/function-process.ts';
-import { needs, ROOT, tool } from '../support/needs.ts';
+import { ROOT } from '../support/needs.ts';
 import { ALL, newProject, secretsIn } from './fake/project.ts';
 
 // Text from the stand-in, the memory store's file and the tests.
@@ -27,7 +27,7 @@ describe("each function's upload", () => {
 
   /** `npm ci`, as in Google's build. Packages that differ only in their own name install the same, so once will do. */
   const installed = new Map();
-  async function install(folder, node) {
+  async function install(folder) {
     const files = ['package.json', 'package-lock.json'].map((file) => readFileSync(join(folder, file), 'utf8'));
     const key = files.join().replace(/"name": "extrasuite-[\w-]+"/g, '');
     if (!installed.has(key)) {
@@ -38,7 +38,6 @@ describe("each function's upload", () => {
       const env = {
         ...Object.fromEntries(inherited),
         NODE_ENV: 'production',
-        PATH: dirname(node) + delimiter + process.env.PATH,
       };
       await promisify(execFile)('npm', ['ci', '--prefer-offline', '--no-audit', '--no-fund'], { cwd: folder, env });
     } else {
@@ -72,43 +71,38 @@ describe("each function's upload", () => {
   });
 
   for (const spec of FUNCTIONS) {
-    test(
-      `${spec.name} installs, starts alone on Node 24, and serves its route and no other`,
-      needs('node24'),
-      async (context) => {
-        const node = tool('node24');
-        const folder = join(project.folder, 'elsewhere', spec.name);
-        cpSync(project.upload(spec.name), folder, { recursive: true });
-        await install(folder, node);
+    test(`${spec.name} installs, starts alone, and serves its route and no other`, async (context) => {
+      const folder = join(project.folder, 'elsewhere', spec.name);
+      cpSync(project.upload(spec.name), folder, { recursive: true });
+      await install(folder);
 
-        const { buildConfig, serviceConfig } = project.cloud.functionNamed(spec.name);
-        const secrets = (serviceConfig.secretEnvironmentVariables ?? []).map(({ key, secret, version }) => [
-          key,
-          secretsIn(project.cloud)[`${secret}/versions/${version}`],
-        ]);
-        const standIns = { GOOGLE_API_URL: project.cloud.url, FIRESTORE_EMULATOR_HOST: project.firestore };
-        const environment = { ...serviceConfig.environmentVariables, ...Object.fromEntries(secrets), ...standIns };
-        const started = launchFunction({ folder, node, target: buildConfig.entryPoint, environment, onLine: () => {} });
-        context.after(() => end(started.child));
-        const url = await started.url;
+      const { buildConfig, serviceConfig } = project.cloud.functionNamed(spec.name);
+      const secrets = (serviceConfig.secretEnvironmentVariables ?? []).map(({ key, secret, version }) => [
+        key,
+        secretsIn(project.cloud)[`${secret}/versions/${version}`],
+      ]);
+      const standIns = { GOOGLE_API_URL: project.cloud.url, FIRESTORE_EMULATOR_HOST: project.firestore };
+      const environment = { ...serviceConfig.environmentVariables, ...Object.fromEntries(secrets), ...standIns };
+      const started = launchFunction({ folder, target: buildConfig.entryPoint, environment, onLine: () => {} });
+      context.after(() => end(started.child));
+      const url = await started.url;
 
-        for (const path of FUNCTIONS.flatMap(pathsOf).map((pattern) =>
-          pattern.replace(/^\*\*$/, '/other').replace(/\*+/, 'id'),
-        )) {
-          const answer = await fetch(url + path, { method: 'OPTIONS' });
-          const { error } = await answer.json();
-          // This includes what the gateway sends elsewhere first: here, revoke-all looks like a session's hash.
-          const isOwn = servesPath(spec, path);
-          assert.deepEqual(
-            [error, answer.headers.get('allow'), answer.headers.get('x-extrasuite-function')],
-            isOwn && spec.methods.length > 0
-              ? ['method_not_allowed', spec.methods.join(', '), spec.name]
-              : ['not_found', null, spec.name],
-            path,
-          );
-        }
-        if (spec.name === 'health') assert.equal((await fetch(url + spec.path)).status, 200);
-      },
-    );
+      for (const path of FUNCTIONS.flatMap(pathsOf).map((pattern) =>
+        pattern.replace(/^\*\*$/, '/other').replace(/\*+/, 'id'),
+      )) {
+        const answer = await fetch(url + path, { method: 'OPTIONS' });
+        const { error } = await answer.json();
+        // This includes what the gateway sends elsewhere first: here, revoke-all looks like a session's hash.
+        const isOwn = servesPath(spec, path);
+        assert.deepEqual(
+          [error, answer.headers.get('allow'), answer.headers.get('x-extrasuite-function')],
+          isOwn && spec.methods.length > 0
+            ? ['method_not_allowed', spec.methods.join(', '), spec.name]
+            : ['not_found', null, spec.name],
+          path,
+        );
+      }
+      if (spec.name === 'health') assert.equal((await fetch(url + spec.path)).status, 200);
+    });
   }
 });

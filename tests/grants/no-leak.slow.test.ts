@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { describe, test } from 'node:test';
-import fc from 'fast-check';
+import * as fc from 'fast-check';
 import { usingMcp } from '../support/mcp.ts';
 import { someone, useBroker } from '../support/stack.ts';
 import { doc, editDoc, folder, GRANTED, granting, hidden, readDoc, search } from './granting.ts';

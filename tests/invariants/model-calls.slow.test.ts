@@ -1,7 +1,7 @@
 // Random sequences of calls, approvals, refreshes and changes in the directory, against a model of what reaches Google.
 import assert from 'node:assert/strict';
 import { describe, test } from 'node:test';
-import fc from 'fast-check';
+import * as fc from 'fast-check';
 import { MINUTE } from '../../shared/protocol/values/time.ts';
 import { useCompany } from '../directory/company.ts';
 import { calling, member, OUTSIDER, writeCells } from '../support/calls.ts';

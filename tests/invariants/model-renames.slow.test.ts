@@ -1,7 +1,7 @@
 // Random sequences of renames, reassignments and administrators' acts, against a model of who holds which address.
 import assert from 'node:assert/strict';
 import { describe, test } from 'node:test';
-import fc from 'fast-check';
+import * as fc from 'fast-check';
 import { ScriptedBrowser } from '../../scripts/local/scripted-browser.ts';
 import { referenceUser } from '../support/seed.ts';
 import { someone, useBroker } from '../support/stack.ts';

@@ -1,7 +1,7 @@
 // Random sequences of sign-in, lend, revoke and offboard, against a model of which sessions work.
 import assert from 'node:assert/strict';
 import { describe, test } from 'node:test';
-import fc from 'fast-check';
+import * as fc from 'fast-check';
 import { ScriptedBrowser } from '../../scripts/local/scripted-browser.ts';
 import { sha256Hex } from '../../shared/protocol/values/secrets.ts';
 import { someone, useBroker } from '../support/stack.ts';

@@ -1,7 +1,7 @@
 // MCP_CLIENTS as a setting, and which addresses it lets through. Nothing here makes a request.
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import fc from 'fast-check';
+import * as fc from 'fast-check';
 import * as v from 'valibot';
 import {
   forwardsElsewhere,

@@ -60,10 +60,10 @@ const CHECKS_LEFT_OUT = [
   'sep-2549-resources-templates-list-caching-hints',
 ];
 
-/** Runs the suite, which needs Node 22 or later, and hands over each line that it prints. */
+/** Runs the suite, and hands over each line that it prints. */
 async function conformance(t, args, onLine) {
   const options = { env: { NO_COLOR: '1' }, stdio: ['ignore', 'pipe', 'ignore'] };
-  const child = spawn(tool('node24'), [tool('mcp-conformance'), ...args], options);
+  const child = spawn(process.execPath, [tool('mcp-conformance'), ...args], options);
   t.after(() => child.kill());
   const ended = once(child, 'close');
   for await (const line of createInterface({ input: child.stdout })) await onLine?.(line);
@@ -87,7 +87,7 @@ async function assertPasses(t, scenarios, args, onLine) {
   }
 }
 
-describe('@modelcontextprotocol/conformance', needs('mcp-conformance', 'node24'), () => {
+describe('@modelcontextprotocol/conformance', needs('mcp-conformance'), () => {
   const broker = useBroker();
   const { allow, connect, leaves, register } = signingIn(broker);
 

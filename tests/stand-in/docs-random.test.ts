@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { describe, test } from 'node:test';
-import fc from 'fast-check';
+import * as fc from 'fast-check';
 import { docsMethods } from '../../scripts/stand-in/editors/docs.ts';
 import { loadDocument } from '../../scripts/stand-in/editors/docs/load.ts';
 import { tabsView } from '../../scripts/stand-in/editors/docs/view.ts';

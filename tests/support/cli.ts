@@ -42,7 +42,7 @@ export function watch(child) {
  * keeps sessions in files and opens no browser. `env` adds to that, and an undefined value removes a variable.
  * For the keyring, pass `startKeyring()`'s `env`.
  */
-export function createCli(env = {}, { node = process.execPath, script = CLI } = {}) {
+export function createCli(env = {}, { script = CLI } = {}) {
   const home = mkdtempSync(join(tmpdir(), 'cli-home-'));
   homes.push(home);
   mkdirSync(join(home, 'tmp'));
@@ -64,7 +64,7 @@ export function createCli(env = {}, { node = process.execPath, script = CLI } = 
 
     /** Leaves standard input open. */
     start: (args, more = {}) =>
-      watch(spawn(node, [script, ...args], { cwd: home, env: { ...cli.env, ...more }, timeout: 120_000 })),
+      watch(spawn(process.execPath, [script, ...args], { cwd: home, env: { ...cli.env, ...more }, timeout: 120_000 })),
 
     run(args, more = {}, input = '') {
       const running = cli.start(args, more);

@@ -32,8 +32,6 @@ const TOOLS = {
     () => spawnSync('unshare', ['-rn', 'true']).status === 0 && onPath('ip'),
     'use Linux with user namespaces and iproute2',
   ],
-  node20: [() => cached('node20/node_modules/node/bin/node'), FROM_SCRIPT],
-  node24: [() => cached('node24/node_modules/node/bin/node'), FROM_SCRIPT],
   'firebase-tools': [() => cached('firebase-tools/node_modules/firebase-tools'), FROM_SCRIPT],
   'google-client': [() => cached('google-client/bin/python'), FROM_SCRIPT],
   'mcp-client': [() => cached('mcp-client/bin/python'), FROM_SCRIPT],

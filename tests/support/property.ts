@@ -1,4 +1,4 @@
-import fc from 'fast-check';
+import * as fc from 'fast-check';
 
 /** Seeded, so that a failure repeats. */
 export const holds = (...property) => fc.assert(fc.property(...property), { seed: 20261221, numRuns: 300 });

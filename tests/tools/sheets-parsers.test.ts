@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { describe, it } from 'node:test';
-import fc from 'fast-check';
+import * as fc from 'fast-check';
 import { parseFile } from '../../shared/tools/files/file-link.ts';
 import { formatRequests } from '../../shared/tools/sheets/format.ts';
 import { asCsv, parseTable } from '../../shared/tools/sheets/given-table.ts';

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { describe, test } from 'node:test';
-import fc from 'fast-check';
+import * as fc from 'fast-check';
 import { lookAtSegment } from '../../shared/tools/documents/undo/look.ts';
 import { reverseBatch } from '../../shared/tools/documents/undo/record.ts';
 import { applied, markdownOf, plan } from '../tools/documents/apply.ts';

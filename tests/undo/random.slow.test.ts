@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { describe, test } from 'node:test';
-import fc from 'fast-check';
+import * as fc from 'fast-check';
 import { markdownOf } from '../tools/documents/apply.ts';
 import { anySeed, caseOf } from '../tools/documents/random.ts';
 import { useUndo } from './undoing.ts';

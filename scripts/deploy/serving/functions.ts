@@ -22,7 +22,7 @@ function revisionFlags(job: Job, spec: FunctionSpec, versions: SecretVersions): 
   const { project } = job;
   const secrets = spec.secrets.map((name) => `${name}=${secretId(name)}:${versions.get(name)}`);
   return [
-    '--runtime=nodejs24',
+    '--runtime=nodejs26',
     `--entry-point=${entryPoint(spec)}`,
     '--trigger-http',
     `--service-account=${identityOf(spec, project)}`,

@@ -13,8 +13,6 @@ export interface Launch {
   /** The process gets nothing of ours but this. */
   readonly environment: Environment;
   readonly onLine: (line: string) => void;
-  /** The Node binary. By default, the one that runs this. */
-  readonly node?: string;
 }
 
 export interface FunctionProcess {
@@ -24,17 +22,11 @@ export interface FunctionProcess {
 }
 
 /** Runs a folder on the Functions Framework that it would load itself, as Google does. */
-export function launchFunction({
-  folder,
-  target,
-  environment,
-  onLine,
-  node = process.execPath,
-}: Launch): FunctionProcess {
+export function launchFunction({ folder, target, environment, onLine }: Launch): FunctionProcess {
   const framework = join(dirname(createRequire(join(folder, 'index.js')).resolve(FRAMEWORK)), 'main.js');
   const child = adopt(
     spawn(
-      node,
+      process.execPath,
       ['--require', inProject('scripts/local/serving/on-loopback.cjs'), framework, `--target=${target}`, '--port=0'],
       {
         cwd: folder,

@@ -14,12 +14,10 @@ process.on('disconnect', () => process.exit());
 /** The most CPU time that the main thread has spent without a turn for others. Load on the machine does not add to it. */
 let longestMs = 0;
 function watch() {
-  // Node 20 can only count every thread.
-  const usage = process.threadCpuUsage ?? process.cpuUsage;
-  let last = usage();
+  let last = process.threadCpuUsage();
   setInterval(() => {
-    const { user, system } = usage(last);
-    [longestMs, last] = [Math.max(longestMs, (user + system) / 1000), usage()];
+    const { user, system } = process.threadCpuUsage(last);
+    [longestMs, last] = [Math.max(longestMs, (user + system) / 1000), process.threadCpuUsage()];
   }, 2);
 }
 

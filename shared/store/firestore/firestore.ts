@@ -3,7 +3,7 @@
 import firestore from '@google-cloud/firestore';
 import type { GoogleAuth } from 'google-auth-library';
 import * as v from 'valibot';
-import { UpstreamError, TOO_LARGE } from '../../protocol/upstream-error.ts';
+import { rethrowCause, TOO_LARGE, UpstreamError } from '../../protocol/upstream-error.ts';
 import { unavailable } from '../../protocol/errors.ts';
 import { documentName, encodeQuery, encodeVersion, encodeWrite } from './requests.ts';
 import { decodeFields, Int64, type ReadValue, WireTime } from './values.ts';
@@ -75,7 +75,7 @@ export function openFirestore(address: FirestoreAddress, auth: GoogleAuth): Stor
       if (writes.length === 0) return;
       const request = { database, writes: writes.map((write) => encodeWrite(root, write)) };
       try {
-        const [answer] = await client.commit(request, NO_RETRY);
+        const [answer] = await client.commit(request, NO_RETRY).catch(rethrowCause);
         if (!answer.commitTime) throw new UpstreamError('Firestore did not confirm the commit');
       } catch (error) {
         throw error instanceof UpstreamError && LOST_RACE.includes(error.reason)
@@ -117,13 +117,13 @@ async function reading<T>(attempt: () => Promise<T>): Promise<T> {
 }
 
 function collect(stream: NodeJS.EventEmitter): Promise<unknown[]> {
-  return new Promise((resolve, reject) => {
+  return new Promise<unknown[]>((resolve, reject) => {
     const items: unknown[] = [];
     // The client can report one failure twice, so the error listener has to stay.
     stream.on('error', reject);
     stream.on('data', (item) => items.push(item));
     stream.on('end', () => resolve(items));
-  });
+  }).catch(rethrowCause);
 }
 
 function toDoc(document: WireDocument): Doc {

@@ -1,6 +1,6 @@
 // What a browser holds. Firebase Hosting passes one cookie only, so it has two parts: a random id that ties sign-ins
 // and forms to this browser, and, once someone has signed in, a signed statement of who.
-import { parse, serialize } from 'cookie';
+import { parseCookie, stringifySetCookie } from 'cookie';
 import { decodeJwt, jwtVerify, SignJWT } from 'jose';
 import * as v from 'valibot';
 import type { RequestBroker } from '../../broker/broker.ts';
@@ -63,7 +63,7 @@ async function verify<T>(
 }
 
 function partsOf(cookies: string | undefined): { id?: string; statement?: string } {
-  const [, id, statement] = /^([\w-]{43})(?:\.(.+))?$/.exec(parse(cookies ?? '')[NAME] ?? '') ?? [];
+  const [, id, statement] = /^([\w-]{43})(?:\.(.+))?$/.exec(parseCookie(cookies ?? '')[NAME] ?? '') ?? [];
   return { id, statement };
 }
 
@@ -83,7 +83,9 @@ export async function withCookie(
   expires?: Date,
 ): Promise<Reply> {
   const statement = user && (await sign(keys, browserId, 'cookie', { email: user.email, epoch: user.epoch }, expires));
-  const cookie = serialize(NAME, statement ? `${browserId}.${statement}` : browserId, {
+  const cookie = stringifySetCookie({
+    name: NAME,
+    value: statement ? `${browserId}.${statement}` : browserId,
     httpOnly: true,
     sameSite: 'lax',
     secure: keys.settings.SERVER_URL.startsWith('https:'),

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { describe, test } from 'node:test';
-import fc from 'fast-check';
+import * as fc from 'fast-check';
 import { splitUpload } from '../../../cli/client/calls/multipart.ts';
 import { callFor } from '../../../cli/client/calls/request-as-call.ts';
 import { methodSpec } from '../../../shared/protocol/methods/methods.ts';

@@ -7,10 +7,8 @@ import { after, before, describe, test } from 'node:test';
 import { pathToFileURL } from 'node:url';
 import { promisify } from 'node:util';
 import { createCli } from '../../support/cli.ts';
-import { ROOT, tool } from '../../support/needs.ts';
+import { ROOT } from '../../support/needs.ts';
 import { someone, useBroker } from '../../support/stack.ts';
-
-const NODES = [process.execPath, tool(process.version.startsWith('v20') ? 'node24' : 'node20')].filter(Boolean);
 
 const CONSUMER = `import { ExtraSuite } from 'extrasuite-auth';
 const client = new ExtraSuite();
@@ -63,8 +61,8 @@ describe('the package, installed outside the checkout', () => {
     await run(source, 'git', '-c', 'user.name=test', '-c', 'user.email=test@example.com', 'commit', '-m', 'Copy');
   });
 
-  async function doesTheMainJob(node, script) {
-    const cli = createCli({ EXTRASUITE_REASON: 'A test' }, { node, script });
+  async function doesTheMainJob(script) {
+    const cli = createCli({ EXTRASUITE_REASON: 'A test' }, { script });
     await cli.login(someone(), ['--server', broker.url]);
     assert.match((await cli.ok(['token', 'sheet.pull'])).stdout, /^ya29\./);
     assert.match(
@@ -77,7 +75,7 @@ describe('the package, installed outside the checkout', () => {
 
   const SOURCES = { "the broker's URL": 'https://auth.example.com', 'a tarball': 'npm pack', 'a git URL': 'git+URL' };
   for (const [index, [name, mark]] of Object.entries(SOURCES).entries()) {
-    test(`from ${name}, by the README's line, it does the main job on each Node at hand`, async () => {
+    test(`from ${name}, by the README's line, it does the main job`, async () => {
       const line = INSTALL_LINES.find((candidate) => candidate.includes(mark));
       assert.ok(line, `The README has no line with ${mark}.`);
       const filled = line
@@ -90,7 +88,7 @@ describe('the package, installed outside the checkout', () => {
       } else mkdirSync(checkout);
       await run(checkout, 'env', `npm_config_prefix=${prefix}`, 'sh', '-c', filled);
       rmSync(checkout, { recursive: true });
-      for (const node of NODES) await doesTheMainJob(node, join(prefix, 'bin', 'extrasuite-auth'));
+      await doesTheMainJob(join(prefix, 'bin', 'extrasuite-auth'));
     });
   }
 
@@ -108,12 +106,11 @@ describe('the package, installed outside the checkout', () => {
 
     const files = { 'budget.mjs': FIRST_EXAMPLE, 'consumer.js': CONSUMER, 'typed.ts': CONSUMER };
     for (const [name, text] of Object.entries(files)) writeFileSync(join(project, name), text);
-    for (const node of NODES) {
-      const cli = await doesTheMainJob(node, join(project, 'node_modules', '.bin', 'extrasuite-auth'));
-      const output = async (...args) => (await promisify(execFile)(node, args, { cwd: project, env: cli.env })).stdout;
-      assert.match(await output('budget.mjs', 'budget'), /Engineering/);
-      assert.equal(await output('consumer.js'), 'ya29\n');
-    }
+    const cli = await doesTheMainJob(join(project, 'node_modules', '.bin', 'extrasuite-auth'));
+    const output = async (...args) =>
+      (await promisify(execFile)(process.execPath, args, { cwd: project, env: cli.env })).stdout;
+    assert.match(await output('budget.mjs', 'budget'), /Engineering/);
+    assert.equal(await output('consumer.js'), 'ya29\n');
     const types = ['--types', 'node', '--typeRoots', join(ROOT, 'node_modules', '@types')];
     const options = ['--strict', '--noEmit', '--module', 'nodenext', '--target', 'es2023', ...types];
     await run(project, process.execPath, join(ROOT, 'node_modules/typescript/bin/tsc'), ...options, 'typed.ts');

@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, test } from 'node:test';
-import fc from 'fast-check';
+import * as fc from 'fast-check';
 import { parseGoogleUrl } from '../../../cli/client/google/google-url.ts';
 import { parseList } from '../../../cli/typed-values.ts';
 import { failed } from '../../support/cli.ts';

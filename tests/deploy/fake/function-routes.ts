@@ -123,7 +123,7 @@ export function functionRoutes(cloud) {
       const metadata = { stages: [{ name: 'BUILD', state: 'IN_PROGRESS' }] };
       return { name, metadata, ...(failure.looks++ > 0 && { done: true, error: failure.error }) };
     }],
-    [/^GET cloudfunctions\/v2\/.+\/runtimes$/, () => ({ runtimes: [{ name: 'nodejs24', environment: 'GEN_2', stage: 'GA' }] })],
+    [/^GET cloudfunctions\/v2\/.+\/runtimes$/, () => ({ runtimes: [{ name: 'nodejs26', environment: 'GEN_2', stage: 'GA' }] })],
     [/^POST cloudfunctions\/v2\/.+:generateUploadUrl$/, () => {
       const object = `${++state.serial}.zip`;
       return { uploadUrl: `${cloud.url}/upload/${object}`, storageSource: { bucket: 'uploads', object } };

@@ -1,5 +1,5 @@
 // Random documents, each with a random change. Every word differs from all others, so it can be found again.
-import fc from 'fast-check';
+import * as fc from 'fast-check';
 import { markdownOf } from './apply.ts';
 import { doc, h, item, p, person, picture, styled, table } from './build.ts';
 

@@ -8,7 +8,7 @@ export function setUp({ SERVER_URL: url, AGENT_ACCESS: access }: Settings): Html
   const way = (title: string, hint: string, content: Html): Html =>
     row(undefined, html`<h3>${title}</h3><small>${hint}</small>${content}`);
   const terminal = html`<ol class="steps">
-<li><p>Install the command. It needs Node.js 20.19 or later.</p>${copyable('install-command', `npm install -g ${url}/extrasuite-auth.tgz`)}</li>
+<li><p>Install the command. It needs Node.js 26 or later.</p>${copyable('install-command', `npm install -g ${url}/extrasuite-auth.tgz`)}</li>
 <li><p>Sign in. A browser window opens.</p>${copyable('login-command', `extrasuite-auth login --server ${url}`)}</li></ol>`;
   const clients = html`<p>Add this URL to your client, and sign in when it asks. There is nothing to install.</p>${copyable('mcp-url', mcpUrl(url))}
 <dl class="clients">${mcpSetup(url).map(client)}</dl>`;
