@@ -44,7 +44,7 @@ const ELSEWHERE = {
   'written by Google alone': list(`
     sheets.PostAuthor.user docs.PostAuthor.user slides.PostAuthor.user drive.User.photoLink drive.Permission.photoLink
     drive.File.exportLinks drive.File.iconLink drive.File.thumbnailLink drive.File.webContentLink drive.File.webViewLink
-    calendar.Event.hangoutLink calendar.Event.htmlLink script.GoogleAppsScriptTypeUser.domain
+    drive.File.shortcutDetails.targetUrl calendar.Event.hangoutLink calendar.Event.htmlLink script.GoogleAppsScriptTypeUser.domain
     script.GoogleAppsScriptTypeUser.email script.GoogleAppsScriptTypeUser.photoUrl`),
   'a key that opens nothing by itself': list(`
     drive.File.resourceKey drive.File.shortcutDetails.targetResourceKey drive.DecryptionMetadata.encryptionResourceKeyHash`),
