@@ -11,26 +11,26 @@ const Rule = v.object({
 });
 const Policy = v.object({ spec: v.optional(v.object({ rules: v.optional(v.array(Rule), []) }), {}) });
 
-interface Need {
+interface Requirement {
   readonly constraint: string;
   /** For a constraint that lists values: the one that the broker needs. */
   readonly value?: string;
 }
 
-const SHARING: readonly Need[] = [
+const SHARING: readonly Requirement[] = [
   { constraint: 'iam.allowedPolicyMemberDomains', value: 'allUsers' },
   { constraint: 'iam.managed.allowedPolicyMembers' },
 ];
-const INVOKER_CHECK: Need = { constraint: 'run.managed.requireInvokerIam' };
-const ACCOUNTS: readonly Need[] = [
+const INVOKER_CHECK: Requirement = { constraint: 'run.managed.requireInvokerIam' };
+const ACCOUNTS: readonly Requirement[] = [
   { constraint: 'iam.disableServiceAccountCreation' },
   { constraint: 'iam.managed.disableServiceAccountCreation' },
 ];
-const INGRESS: readonly Need[] = [
+const INGRESS: readonly Requirement[] = [
   { constraint: 'run.allowedIngress', value: 'all' },
   { constraint: 'cloudfunctions.allowedIngressSettings', value: 'ALLOW_ALL' },
 ];
-const CONNECTOR: Need = { constraint: 'cloudfunctions.requireVPCConnector' };
+const CONNECTOR: Requirement = { constraint: 'cloudfunctions.requireVPCConnector' };
 
 export interface Organization {
   /** Whether public functions must do without Cloud Run's invoker check, because `allUsers` cannot be given a role. */
@@ -39,7 +39,7 @@ export interface Organization {
 }
 
 /** A policy that cannot be read counts as absent. The step that it forbids then fails, and names it. */
-async function forbids({ cloud }: Job, project: string, { constraint, value = '' }: Need): Promise<boolean> {
+async function forbids({ cloud }: Job, project: string, { constraint, value = '' }: Requirement): Promise<boolean> {
   const path = `v2/projects/${project}/policies/${constraint}:getEffectivePolicy`;
   const policy = await cloud.read({ api: 'orgpolicy', path }, Policy).catch((error: unknown) => {
     if (!failedWith(error, 400, 403)) throw error;
@@ -52,12 +52,12 @@ async function forbids({ cloud }: Job, project: string, { constraint, value = ''
 }
 
 export async function readOrganization(job: Job): Promise<Organization> {
-  async function against(needs: readonly Need[], project = job.project): Promise<string[]> {
+  async function against(needs: readonly Requirement[], project = job.project): Promise<string[]> {
     const answers = await Promise.all(needs.map((need) => forbids(job, project, need)));
     return needs.filter((_, index) => answers[index]).map(({ constraint }) => constraint);
   }
   const conflicts: string[] = [];
-  async function check(needs: readonly Need[], what: string, project = job.project): Promise<boolean> {
+  async function check(needs: readonly Requirement[], what: string, project = job.project): Promise<boolean> {
     const constraints = await against(needs, project);
     const remedy = `Ask an Organization Policy Administrator to exempt ${project}.`;
     conflicts.push(
