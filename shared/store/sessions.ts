@@ -26,6 +26,8 @@ const SessionFields = v.object({
   last_used_at: v.optional(v.date()),
   /** Until then a tool of this session, or of one that it lent, may be held half way. */
   holds_tools_until: v.optional(v.date()),
+  /** Likewise, for a tool that makes a call before any step. Until then, every tool first looks whether it is held. */
+  checks_tools_until: v.optional(v.date()),
   /** Raised by each lending, so that two cannot both take the last place. */
   lend_count: v.optional(v.number()),
   /** Makes it an MCP connection. Its id is then random, so no release takes any token for it as a full session. */

@@ -30,12 +30,18 @@ export interface ToolCall {
 
 export const brokeOff = (cause?: unknown): Refusal => unavailable("Google's answer broke off. Try again.", cause);
 
+/** Google did nothing, and the model is told to try again. */
+const willBeRepeated = (error: unknown): error is Refusal =>
+  error instanceof Refusal && ['approval_required', 'rate_limited', 'temporarily_unavailable'].includes(error.fault);
+
 export class Agent {
   /** The latest write that was let through to Google. */
   lastWrite?: Decided;
   #isCounted = false;
   #calls = 0;
   #held?: HeldTool;
+  #keepsReads = false;
+  #hasWritten = false;
   #lookedUp?: Answers;
   readonly #spent: (() => Promise<void>)[] = [];
 
@@ -57,42 +63,69 @@ export class Agent {
    * tool gets their results without running them. So a result is plain JSON that fits `schema`, and is small.
    */
   async step<T>(name: string, schema: v.GenericSchema<unknown, T>, work: () => Promise<T>): Promise<T> {
+    this.#keepsReads = true;
     const earlier = await this.#held?.finished(name);
     const kept = earlier && v.safeParse(schema, earlier.result);
     if (kept?.success) return kept.output;
+    const spent = this.#spent.length;
     const result = await work();
-    this.#held?.finish(name, result);
+    // Its calls will not be made again, so its approvals stay spent.
+    if (this.#held?.finish(name, result)) this.#spent.splice(spent);
     return v.parse(schema, result);
   }
 
   /** Runs one tool. `identity` is what makes a later run a repeat of this one. */
-  async running<T>(identity: unknown, tool: () => Promise<T>): Promise<T> {
+  async running<T>(identity: unknown, onlyReads: boolean, tool: () => Promise<T>): Promise<T> {
     const held = (this.#held = this.upstream === 'mcp' ? new HeldTool(this.broker, this.caller, identity) : undefined);
+    // An undo has no steps and keeps no read, because it must look again each time.
+    this.#keepsReads = onlyReads;
     const forget = (): Promise<void> | undefined =>
-      held?.end(false).catch(() => this.broker.log('warning', 'held_tool_not_cleared'));
+      held?.forget().catch(() => this.broker.log('warning', 'held_tool_not_cleared'));
     try {
+      await held?.begin();
       const result = await tool();
       await forget();
       return result;
     } catch (error) {
-      const willRepeat = isRefusal(error, 'approval_required') || isRefusal(error, 'rate_limited');
-      if (held?.hasSteps) await (willRepeat ? held.end(true) : forget());
-      // It shows nothing of what it read, and its next try needs those approvals again.
-      else if (willRepeat) await Promise.allSettled(this.#spent.splice(0).map((giveBack) => giveBack()));
+      if (held?.stillWaiting) throw held.stillWaiting;
+      // "Try again" must not lose the answers that the person gave, or make a write again.
+      const isWorthKeeping = !isRefusal(error, 'temporarily_unavailable') || held?.isRepeat || this.#hasWritten;
+      if (!willBeRepeated(error) || !isWorthKeeping) await forget();
+      else {
+        // It shows nothing of what it read, and its next try needs those approvals again.
+        await Promise.allSettled(this.#spent.splice(0).map((giveBack) => giveBack()));
+        await held?.keep(error);
+      }
       throw error;
     }
   }
 
   /** Each call counts against the session's limit, in the commit of its audit row. */
   async call(call: ToolCall): Promise<Served> {
-    const held = this.#held?.hasSteps ? this.#held : undefined;
-    // A step may be held at its second call. The person's answer about its first must not be needed twice.
-    const name = held && offerOf(call.method).access === 'read' ? `call ${digestOf([call.method, call.params])}` : '';
-    const earlier = name ? (await held?.finished(name))?.result : undefined;
+    const held = this.#held;
+    if (offerOf(call.method).access === 'write') return this.#write(call);
+    // A later call may be held. The person's answer about this read must not be needed twice.
+    const name = held && this.#keepsReads ? digestOf([call.method, call.params]) : '';
+    const earlier = name && held?.earlierRead(name);
     if (isObject(earlier)) return asServed({ result: earlier, bytes: 0 });
     const reply = await this.#make(call);
-    if (name && reply.parsed && (reply.wasAsked || reply.giveBack)) held?.finish(name, reply.parsed.result);
+    const isKept =
+      name && reply.parsed && (reply.wasAsked || reply.giveBack) && held?.keepRead(name, reply.parsed.result);
+    if (reply.giveBack && !isKept) this.#spent.push(reply.giveBack);
     return reply;
+  }
+
+  /** What was read before a write no longer holds after it, nor after Google has refused it as out of date. */
+  async #write(call: ToolCall): Promise<Served> {
+    try {
+      const reply = await this.#make(call);
+      this.#hasWritten = true;
+      this.#held?.forgetReads();
+      return reply;
+    } catch (error) {
+      if (!willBeRepeated(error)) this.#held?.forgetReads();
+      throw error;
+    }
   }
 
   async #make({ beforeWrite, ...call }: ToolCall): Promise<MadeCall> {
@@ -107,11 +140,12 @@ export class Agent {
         onWrite: (decided) => (this.lastWrite = decided),
       });
       this.#isCounted = true;
+      this.#held?.noteCall();
       this.#lookedUp = reply.lookedUp ?? this.#lookedUp;
-      if (reply.giveBack) this.#spent.push(reply.giveBack);
       return reply;
     } catch (error) {
       if (error instanceof Refusal && error.options.audited) this.#isCounted = true;
+      if (!isRefusal(error, 'approval_required')) this.#held?.noteCall();
       return this.auditDenial(error);
     }
   }

@@ -46,7 +46,8 @@ export interface Outcome extends ToolResult {
 /** A tool that is not listed still runs, so that its call is refused with the cause, and audited. */
 export async function runTool(agent: Agent, tool: Tool, given: Readonly<Record<string, unknown>>): Promise<Outcome> {
   try {
-    const result = await agent.running([tool.name, { ...given, reason: undefined }], () => tool.run(agent, given));
+    const identity = [tool.name, { ...given, reason: undefined }];
+    const result = await agent.running(identity, tool.effect === 'reads', () => tool.run(agent, given));
     return { ...result, text: fitResult(result.text) };
   } catch (error) {
     const refusal = report(agent.broker, error);

@@ -277,6 +277,63 @@ describe("Google's questions", () => {
       assert.deepEqual([ran('drive.get_file_metadata'), ran('drive.read_file_content')], [1, 1]);
     });
 
+    /** Repeats a tool until it ends, and allows each question. While one is open, a repeat must cost nothing. */
+    async function allowingAll(name, input, beforeAnswer = (_asked) => {}) {
+      const body = { tool: name, arguments: { ...input, reason: 'A test' } };
+      const run = () => broker.call('POST', '/api/tool', { session, body });
+      for (const asked = []; asked.length < 8; ) {
+        const answer = await run();
+        if (answer.json.error !== 'approval_required') return { asked, text: answer.text };
+        const state = async () => [requests().length, (await rows(session)).length];
+        const before = await state();
+        assert.deepEqual([(await run()).json, await state()], [answer.json, before]);
+        const page = await session.browser.open(answer.json.approval_url);
+        asked.push(/to use (\w+)/.exec(page.text)?.[1] ?? 'broker');
+        await beforeAnswer(asked.at(-1));
+        await session.browser.submit(page, { answer: choicesOn(page)[0] });
+      }
+      return assert.fail('It goes round in circles.');
+    }
+
+    test('a tool that only reads is asked about each of its reads once', async () => {
+      const sheet = await allowingAll('read_file', { file: 'their-sheet' });
+      assert.deepEqual(sheet.asked, ['get_file_metadata', 'get_spreadsheet', 'get_values']);
+      const document = await allowingAll('read_file', { file: 'their-doc' });
+      assert.deepEqual(document.asked, ['get_file_metadata', 'read_doc']);
+      assert.match(document.text, /Soup today/);
+      assert.equal((await allowingAll('read_file', { file: 'their-doc' })).asked.length, 2);
+    });
+
+    test('a tool that waits does not repeat the reads that nobody asks about', async () => {
+      await allow(session, tool('drive.get_file_metadata', { fileId: 'their-doc' }), 'ALLOW_TOOL_ALWAYS');
+      await made(session, tool('drive.get_file_metadata', { fileId: 'their-doc' }));
+      assert.deepEqual((await allowingAll('read_file', { file: 'their-doc' })).asked, ['read_doc']);
+    });
+
+    test('an edit that someone has typed over reads the document anew', async () => {
+      let hasTyped = false;
+      async function typeOnce(asked) {
+        if (asked !== 'update_doc' || hasTyped) return;
+        hasTyped = true;
+        const requests = [{ insertText: { location: { index: 1 }, text: 'Hot ' } }];
+        control({ review: {} });
+        const typing = tool('docs.update_doc', { documentId: 'their-doc', requests });
+        await allow(session, typing, 'once');
+        await made(session, typing);
+        control({ review: DEFAULT_REVIEW });
+      }
+      const edit = { file: 'their-doc', edits: [{ old: 'Soup', new: 'Salad' }] };
+      assert.match((await allowingAll('edit_document', edit, typeOnce)).text, /Hot Salad today/);
+    });
+
+    test("a tool's answers outlast an outage at its last call", async () => {
+      const down = (asked) => asked === 'read_doc' && control({ faults: [{ method: 'docs.read_doc', status: 503 }] });
+      assert.match((await allowingAll('read_file', { file: 'their-doc' }, down)).text, /temporarily_unavailable/);
+      control({ faults: [] });
+      const { asked, text } = await allowingAll('read_file', { file: 'their-doc' });
+      assert.deepEqual([asked, /Soup today/.test(text)], [[], true]);
+    });
+
     test('a tool whose read and write are both asked about reads once and writes once', async () => {
       const edit = { file: 'their-doc', edits: [{ old: 'Soup', new: 'Salad' }], reason: 'A test' };
       const given = [];

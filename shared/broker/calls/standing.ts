@@ -54,14 +54,27 @@ async function isCovered({ store, now }: RequestBroker, approval: Approval): Pro
   return !!window && covers(await approvalWindows.get(store, window), now(), approval.scopes, approval.passed_on);
 }
 
-export async function standingFor(
+export function standingFor(
   broker: RequestBroker,
   caller: Caller,
   identity: readonly unknown[],
   type: string,
+  grantPages?: readonly Ref[],
+): Promise<Standing> {
+  return standingAt(broker, caller, approvalId(caller, identity), type, grantPages);
+}
+
+/** Whether the broker's question or Google's is open at this link. */
+export const isWaitingAt = async (broker: RequestBroker, caller: Caller, id: string): Promise<boolean> =>
+  !!(await standingAt(broker, caller, id, '')).waiting;
+
+async function standingAt(
+  broker: RequestBroker,
+  caller: Caller,
+  id: string,
+  type: string,
   grantPages: readonly Ref[] = [],
 ): Promise<Standing> {
-  const id = approvalId(caller, identity);
   const [share, asks] = [new DailyShare(broker, caller), new GoogleAsks(broker, caller, id)];
   const forGrants =
     broker.settings.FILE_ACCESS === 'granted' ? [users.ref(userId(caller.email)), fileRequests.ref(id)] : [];
