@@ -5,7 +5,7 @@ import { pause } from './net/retry.ts';
 import type { ClientOptions } from './options.ts';
 
 export interface ApprovalOptions {
-  /** With it, a request that needs approval waits for the user's decision. It gets the link to show them. */
+  /** With it, a request that needs approval waits for the user's decision. It gets the link to show them, for each question. */
   readonly onApproval?: (url: string) => void;
 }
 
@@ -19,16 +19,19 @@ export async function onceApproved<T>(
   attempt: () => Promise<T>,
   pollSeconds = 2,
 ): Promise<T> {
-  let waiting: { readonly since: number; readonly url: string } | undefined;
+  let waiting: { readonly since: number; readonly asked: string } | undefined;
   for (;;) {
     try {
       return await attempt();
     } catch (error) {
       if (!onApproval || !hasCode(error, 'approval_required') || !error.details.approval_url) throw error;
       const url = error.details.approval_url;
-      // What is to be approved can change meanwhile, as when the file is shared with someone new.
-      if (url !== waiting?.url) onApproval(url);
-      waiting = { since: waiting?.since ?? Date.now(), url };
+      // One answer can lead to the next question, at another link or, with other words, at the same.
+      const asked = `${url} ${error.message}`;
+      if (asked !== waiting?.asked) {
+        onApproval(url);
+        waiting = { since: Date.now(), asked };
+      }
       if (Date.now() - waiting.since > APPROVAL_TIMEOUT) {
         throw new ExtraSuiteError(
           error.code,

@@ -1,4 +1,5 @@
 // A call of a tool, as Google's MCP servers take it. They keep no session, so there is no `initialize`.
+import { randomUUID } from 'node:crypto';
 import type { ToolSpec } from '../protocol/methods/tool-spec.ts';
 import { VERSION } from '../protocol/version.ts';
 
@@ -7,13 +8,14 @@ export interface ToolAnswer {
   readonly request: string;
   readonly field: string;
   readonly choice: string;
-  readonly state?: string;
 }
 
 export interface ToolRequest {
   readonly tool: ToolSpec;
   readonly args: Readonly<Record<string, unknown>>;
   readonly answer?: ToolAnswer;
+  /** The `requestState` of the reply that this request follows. */
+  readonly state?: string;
 }
 
 const REVISION = '2026-07-28';
@@ -35,6 +37,7 @@ export interface McpRequest {
 
 function request(product: string, method: string, given: { name?: string; [other: string]: unknown }): McpRequest {
   const isCurrent = product !== 'people';
+  const params = { ...given, ...(isCurrent && { _meta: META }) };
   return {
     headers: {
       accept: 'application/json, text/event-stream',
@@ -42,16 +45,16 @@ function request(product: string, method: string, given: { name?: string; [other
       'mcp-method': method,
       ...(given.name && { 'mcp-name': given.name }),
     },
-    body: JSON.stringify({ jsonrpc: '2.0', id: 1, method, params: { ...given, ...(isCurrent && { _meta: META }) } }),
+    // MCP forbids a request that answers a question to reuse the id of the one that was asked about.
+    body: JSON.stringify({ jsonrpc: '2.0', id: randomUUID(), method, params }),
   };
 }
 
-export function mcpRequest({ tool: { product, name }, args, answer }: ToolRequest): McpRequest {
-  const answered = answer && {
-    requestState: answer.state,
-    inputResponses: { [answer.request]: { action: 'accept', content: { [answer.field]: answer.choice } } },
+export function mcpRequest({ tool: { product, name }, args, answer, state }: ToolRequest): McpRequest {
+  const inputResponses = answer && {
+    [answer.request]: { action: 'accept', content: { [answer.field]: answer.choice } },
   };
-  return request(product, 'tools/call', { name, arguments: args, ...answered });
+  return request(product, 'tools/call', { name, arguments: args, requestState: state, inputResponses });
 }
 
 export const mcpListRequest = (product: string, cursor?: string): McpRequest =>

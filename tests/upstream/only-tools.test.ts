@@ -40,6 +40,7 @@ describe('with UPSTREAM=mcp and no REST_METHODS', () => {
       const [params, body] = EXAMPLES[method];
       const answer = await call(session, { method, params: { ...params, userId: undefined }, body });
       refused(answer, 403, 'access_denied', /(?:Use \w+\.\w+.*|Nothing else does this.*) REST_METHODS/);
+      if (/^drive\.(?:comments|replies)/.test(method)) assert.match(answer.text, /Use (?:docs|drive)\./);
     }
     assert.deepEqual(restRequests(), []);
   });

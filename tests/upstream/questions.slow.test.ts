@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { beforeEach, describe, test } from 'node:test';
 import { DEFAULT_REVIEW } from '../../scripts/stand-in/mcp/knobs.ts';
+import { doc, GRANTED, granting, hidden, readDoc } from '../grants/granting.ts';
 import { calling, member, OUTSIDER, TYPE } from '../support/calls.ts';
 import { checkPage, signInAtStandIn, useChromium } from '../support/chromium.ts';
 import { usingMcp } from '../support/mcp.ts';
@@ -196,6 +197,22 @@ describe("Google's questions", () => {
     assert.deepEqual([ran(CREATE), answers().length], [1, 6]);
   });
 
+  test('no request reuses the id of an earlier one', async () => {
+    await allow(session, meeting());
+    await made(session, meeting());
+    assert.equal(new Set(requests().map(({ body }) => JSON.parse(body).id)).size, 2);
+  });
+
+  test('a busy server that asks nothing gets the call again with its state, and the answer once', async () => {
+    await allow(session, meeting());
+    control({ putOff: 3 });
+    refused(await call(session, meeting()), 429, 'rate_limited', /too busy.*Nothing was done/);
+    broker.google.calls.length = 0;
+    control({ putOff: 2 });
+    await made(session, meeting());
+    assert.deepEqual([requests(CREATE).length, ran(CREATE), answers()], [3, 1, ['ALLOW_ONCE']]);
+  });
+
   test('a refusal is recorded, and the call is not sent again', async () => {
     await allow(session, meeting(), 'DENY_ONCE');
     const sent = requests().length;
@@ -278,10 +295,10 @@ describe("Google's questions", () => {
     });
 
     /** Repeats a tool until it ends, and allows each question. While one is open, a repeat must cost nothing. */
-    async function allowingAll(name, input, beforeAnswer = (_asked) => {}) {
+    async function allowingAll(name, input, beforeAnswer = undefined) {
       const body = { tool: name, arguments: { ...input, reason: 'A test' } };
       const run = () => broker.call('POST', '/api/tool', { session, body });
-      for (const asked = []; asked.length < 8; ) {
+      for (const asked = []; asked.length < 8;) {
         const answer = await run();
         if (answer.json.error !== 'approval_required') return { asked, text: answer.text };
         const state = async () => [requests().length, (await rows(session)).length];
@@ -289,7 +306,7 @@ describe("Google's questions", () => {
         assert.deepEqual([(await run()).json, await state()], [answer.json, before]);
         const page = await session.browser.open(answer.json.approval_url);
         asked.push(/to use (\w+)/.exec(page.text)?.[1] ?? 'broker');
-        await beforeAnswer(asked.at(-1));
+        await beforeAnswer?.(asked.at(-1));
         await session.browser.submit(page, { answer: choicesOn(page)[0] });
       }
       return assert.fail('It goes round in circles.');
@@ -361,5 +378,38 @@ describe("Google's questions", () => {
       await broker.put('google_questions', id, { expires_at: new Date() });
     await held(session, meeting());
     assert.deepEqual(answers(), []);
+  });
+});
+
+describe("Google's questions about a file that is not granted", () => {
+  const broker = useBroker({ settings: GRANTED, memory: true });
+  const { grant, held, rows } = granting(broker);
+  let session;
+  beforeEach(async () => {
+    session = await broker.signIn();
+    const permissions = [member(OUTSIDER, 'owner'), member(session.email)];
+    const shortcuts = ['theirs', 'absent'].map((id) => ({
+      id: `to-${id}`,
+      mimeType: TYPE('shortcut'),
+      shortcutTo: id,
+    }));
+    const files = [doc('theirs', { owner: OUTSIDER, permissions }), hidden('absent'), ...shortcuts];
+    broker.google.control({ review: DEFAULT_REVIEW, files });
+  });
+
+  test('the page of an answer does not say that it was the last', async () => {
+    for (const answer of ['ALLOW_ONCE', 'allow', 'ALLOW_ONCE'])
+      assert.match((await (await held(session, readDoc('theirs'))).answer(answer)).text, /Check for a question/);
+  });
+
+  test('a tool that is repeated leaves the same rows as for a file that is absent', async () => {
+    const added = [];
+    for (const file of ['to-theirs', 'to-absent']) {
+      await grant(session, file);
+      const before = (await rows(session)).length;
+      for (let turn = 0; turn < 3; turn++) await usingMcp(broker).fails(session, 'read_file', { file });
+      added.push((await rows(session)).length - before);
+    }
+    assert.equal(added[0], added[1]);
   });
 });

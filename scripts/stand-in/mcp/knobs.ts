@@ -88,6 +88,8 @@ export const SERVER_KNOBS = {
   staleStates: v.literal(true),
   /** Forgets every "always". */
   forgetAnswers: v.literal(true),
+  /** So many of the next calls get only a state to come back with, as MCP allows a server that is busy. */
+  putOff: Count,
   disabledServices: v.array(v.picklist(PRODUCTS)),
   /** For every product. */
   replies: v.partial(Shape),

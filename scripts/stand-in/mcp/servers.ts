@@ -1,4 +1,5 @@
 // Google's MCP servers, one for each product, at `POST /PRODUCT/mcp/v1`.
+import { randomUUID } from 'node:crypto';
 import type { MethodId } from '../../../shared/protocol/methods/offered.ts';
 import type { Answer } from '../../loopback-server.ts';
 import type { Fault } from '../faults.ts';
@@ -68,6 +69,9 @@ export class McpServers {
   readonly quota = new Quota();
   readonly #review = new UserReview();
   readonly #handlers: Record<MethodId, Handler>;
+  #putOff = 0;
+  /** By the state that it was given: what a call that was put off had answered. */
+  readonly #answered = new Map<unknown, Pick<ToolRequest, 'requestState' | 'inputResponses'>>();
 
   constructor(
     private readonly world: World,
@@ -77,7 +81,8 @@ export class McpServers {
   }
 
   /** The knobs that act at once. The others are read from the world at each call. */
-  control({ dailyQuota, staleStates, forgetAnswers }: ServerKnobs): void {
+  control({ dailyQuota, staleStates, forgetAnswers, putOff }: ServerKnobs): void {
+    this.#putOff = putOff ?? this.#putOff;
     if (dailyQuota !== undefined) this.quota.set(dailyQuota);
     if (staleStates) this.#review.makeStatesStale();
     if (forgetAnswers) this.#review.forgetAnswers();
@@ -120,7 +125,8 @@ export class McpServers {
       const client = clientOf(product, asked.headers, message);
       exchange = { ...exchange, stateless: client.stateless };
       if (method !== 'tools/call') return resultAnswer(exchange, describe(exchange, method));
-      const { name = '', arguments: input = {}, requestState, inputResponses } = params;
+      const { name = '', arguments: input = {} } = params;
+      const { requestState, inputResponses } = this.#answered.get(params.requestState) ?? params;
       const request = { ...client, method: `${product}.${name}`, name, input, requestState, inputResponses };
       return resultAnswer(exchange, await this.#call(exchange, asked, request));
     } catch (error) {
@@ -141,6 +147,13 @@ export class McpServers {
     }
     if (knobs.disabledServices?.includes(product)) refuse(403, 'SERVICE_DISABLED', notEnabled(product));
     if (!this.quota.spend(product, tool.weight ?? 1)) refuse(429, 'quota', quotaText(product, 'Daily Free Requests'));
+
+    if (this.#putOff > 0) {
+      this.#putOff--;
+      const requestState = randomUUID();
+      this.#answered.set(requestState, request);
+      return { resultType: 'input_required', requestState };
+    }
 
     const domains = [company.domain, ...(world.registration.domains ?? [])];
     const call: ToolCall = {

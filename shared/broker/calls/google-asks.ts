@@ -60,12 +60,22 @@ export class GoogleAsks {
     return this.#stored?.status === 'pending' && !!this.#asked;
   }
 
+  get isForFiles(): boolean {
+    return !!this.#asked?.isForFiles;
+  }
+
   /** This request put a question on the page, and the agent may know that. */
   isShownToAgent = false;
 
-  waitingRefusal(method: string, isForFiles = this.#asked?.isForFiles): Refusal {
+  /** Each question at one link has its own words, so that a client which waits can tell that there is a new one. */
+  waitingRefusal(
+    method: string,
+    asked: Pick<Asked, 'round' | 'lookUp' | 'isForFiles'> | undefined = this.#asked,
+  ): Refusal {
+    const { round = 1, lookUp, isForFiles } = asked ?? {};
     if (isForFiles) return filesRequired(this.broker, this.caller, this.id);
-    return approvalRequired(this.broker, this.caller, this.id, method, ', because Google asks about it');
+    const about = `${lookUp ? "its file's details" : 'it'}${round > 1 ? ` (question ${round})` : ''}`;
+    return approvalRequired(this.broker, this.caller, this.id, method, `, because Google asks about ${about}`);
   }
 
   /** The person's unspent answer about this request. The condition on `spending` is what makes it serve once. */
@@ -97,7 +107,12 @@ export class GoogleAsks {
     answer?: Asked,
   ): Promise<ToolResult | NewQuestion | Refusal> {
     const relay = (state?: string, choice?: string): Promise<ToolOutcome> =>
-      relayTool(this.broker, google, sending, answer && choice ? { ...answer.question, choice, state } : undefined);
+      relayTool(
+        this.broker,
+        google,
+        sending,
+        answer && choice ? { answer: { ...answer.question, choice }, state } : {},
+      );
 
     let outcome = await relay(answer?.state, answer?.choice);
     if ('kind' in outcome && outcome.kind === 'stale') outcome = await relay();
@@ -169,7 +184,7 @@ export class GoogleAsks {
           doc ? { op: 'update', ref: this.ref, fields: page, version: doc.version } : googleQuestions.create(id, page),
         ]);
       this.isShownToAgent = !isForFiles;
-      return this.waitingRefusal(call.type, !!isForFiles);
+      return this.waitingRefusal(call.type, { round, lookUp, isForFiles });
     });
   }
 

@@ -1,5 +1,5 @@
 // Sends one call to a tool of Google's, and says what became of it. It answers 429 or 503 only where repeating is safe.
-import type { ToolAnswer } from '../../google/mcp-request.ts';
+import type { ToolRequest } from '../../google/mcp-request.ts';
 import type { GoogleReply } from '../../google/workspace.ts';
 import { Refusal } from '../../protocol/errors.ts';
 import type { ToolSpec } from '../../protocol/methods/tool-spec.ts';
@@ -21,6 +21,9 @@ const MAX_WRITE_REPLY_BYTES = 4 * 2 ** 20;
 
 /** As bytes, as text, and parsed. */
 const COPIES = 3;
+
+/** How often a busy server gets the call again. */
+const MAX_PUT_OFF = 2;
 
 export interface ToolSending {
   readonly tool: ToolSpec;
@@ -52,17 +55,17 @@ export function relayTool(
   broker: RequestBroker,
   google: GoogleAccess,
   sending: ToolSending,
-  answer?: ToolAnswer,
+  answered: Pick<ToolRequest, 'answer' | 'state'> = {},
 ): Promise<ToolOutcome> {
   const { tool, args, tokenKey, share, timeoutMs = Infinity } = sending;
   const acting = actingAs(tokenKey, sending.command);
   let refusedTokens = 0;
 
-  async function send(token: string): Promise<ToolOutcome> {
+  async function send(token: string, follows = answered, putOff = 0): Promise<ToolOutcome> {
     const over = share.spend(tool);
     if (over) return over;
     const time = Math.min(timeoutMs, broker.timeLeft());
-    const reply = await transmit(tool, () => google.workspace.callTool({ tool, args, answer }, token, time));
+    const reply = await transmit(tool, () => google.workspace.callTool({ tool, args, ...follows }, token, time));
     if (reply instanceof Refusal) return reply;
     const body = await readBody(broker, tool, reply);
     if (body instanceof Refusal) return body;
@@ -70,6 +73,13 @@ export function relayTool(
     const read = readToolReply(isSuccess ? body : body.replaceAll(token, '[removed]'));
     if (isSuccess && !read) return unanswered(tool, "Google's answer could not be read");
     if (isSuccess && read?.kind === 'result') return read;
+    if (isSuccess && read?.kind === 'put off') {
+      if (putOff < MAX_PUT_OFF) return send(token, { state: read.state }, putOff + 1);
+      return new Refusal('rate_limited', `Google is too busy for ${tool.id}. Nothing was done. Wait, then repeat it.`, {
+        fields: { google_status: reply.status },
+        retryAfter: 30,
+      });
+    }
     if (isSuccess && read?.kind === 'question') {
       if (read.question) return { kind: 'question', question: read.question, state: read.state };
       return new Refusal(
@@ -84,7 +94,7 @@ export function relayTool(
         : { kind: 'failure', text: '', reasons: [] };
     const status = statusOf(reply.status, failure);
     if (status >= 500) return unanswered(tool, `Google answered ${status}`, { google_status: status });
-    if (answer && isStaleState(failure)) return { kind: 'stale' };
+    if (answered.answer && isStaleState(failure)) return { kind: 'stale' };
     if (status !== 401)
       return toolRefusal(failure, { tool, status, acting, retryAfter: reply.retryAfter, now: broker.now() });
     google.forget(tokenKey);

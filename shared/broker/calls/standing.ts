@@ -64,9 +64,11 @@ export function standingFor(
   return standingAt(broker, caller, approvalId(caller, identity), type, grantPages);
 }
 
-/** Whether the broker's question or Google's is open at this link. */
-export const isWaitingAt = async (broker: RequestBroker, caller: Caller, id: string): Promise<boolean> =>
-  !!(await standingAt(broker, caller, id, '')).waiting;
+/** Whether a question about a call is open at this link. Google's about a file that is not granted must not stand out. */
+export async function isWaitingAt(broker: RequestBroker, caller: Caller, id: string): Promise<boolean> {
+  const { waiting, asks } = await standingAt(broker, caller, id, '');
+  return !!waiting && !(asks.isWaiting && asks.isForFiles);
+}
 
 async function standingAt(
   broker: RequestBroker,

@@ -18,6 +18,8 @@ export type ToolReply =
   | { readonly kind: 'result'; readonly result: JsonObject; readonly bytes: number }
   /** `question` is absent where it is more than one choice from a list. */
   | { readonly kind: 'question'; readonly question?: GoogleQuestion; readonly state?: string }
+  /** MCP lets a busy server ask nothing, and only have the call sent again with its state. */
+  | { readonly kind: 'put off'; readonly state: string }
   | ToolFailure;
 
 const maybe = <T>(schema: v.GenericSchema<unknown, T>): v.GenericSchema<unknown, T | undefined> =>
@@ -116,6 +118,8 @@ export function readToolReply(body: string): ToolReply | undefined {
   if (!result) return undefined;
   if (result.tools) return { kind: 'failure', text: '', reasons: [], listsTools: true };
   if (result.resultType === 'input_required' || result.inputRequests) {
+    if (result.requestState && Object.keys(result.inputRequests ?? {}).length === 0)
+      return { kind: 'put off', state: result.requestState };
     return { kind: 'question', question: questionIn(result.inputRequests), state: result.requestState };
   }
   const said = result.content.flatMap((block) => block.text ?? []).join('\n');

@@ -67,9 +67,11 @@ export function approvalPage(approval: ApprovalView, token: string, clock: Clock
         ? ['Refused', 'Your agent may not do this.']
         : ['Approved', 'Your agent can go on.'];
     const what = approval.kind === 'token' ? approval.command_type : approvalTitle(approval);
-    const mayBeAskedAgain = approval.status === 'approved' && isGoogleToolId(approval.command_type);
+    const mayBeAskedAgain =
+      approval.status === 'approved' && (approval.kind === 'files' || isGoogleToolId(approval.command_type));
+    const asks = approval.kind === 'files' ? 'there may be a further question' : 'Google may have a question';
     const next = mayBeAskedAgain
-      ? html`<p>${text}</p><p>When it does, Google may have a question for you. That question would appear at this same link.</p>`
+      ? html`<p>${text}</p><p>When it does, ${asks} for you. That question would appear at this same link.</p>`
       : html`<p>${text} You can close this page.</p>`;
     const check = mayBeAskedAgain && html`<a class="button" href="/approvals/${approval.id}">Check for a question</a>`;
     return pageReply(

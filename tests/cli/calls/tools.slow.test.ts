@@ -99,6 +99,28 @@ describe('the CLI, with UPSTREAM=mcp and no MCP server of our own', () => {
     assert.equal((await tool('read_file', 'file=budget')).match(/Rent,9/g).length, 1);
   });
 
+  test('a client that waits announces each further question at the same link', async (t) => {
+    broker.google.control({ review: { outsideWrite: 'ask' }, questions: { rounds: 2 } });
+    t.after(() => broker.google.control({ review: {}, questions: {} }));
+    const times = ['start=2030-01-07T10:00', 'end=2030-01-07T11:00'];
+    const { shows, done } = person.cli.start([
+      'tool',
+      'create_event',
+      'title=Tea',
+      ...times,
+      'attendees=eve@example.org',
+      '--wait',
+    ]);
+    const { browser } = person.session;
+    const link = await shows(LINK);
+    for (const [earlier, answer] of ['once', 'ALLOW_ONCE', 'ALLOW_ONCE'].entries()) {
+      await shows(new RegExp(`(?:${link}[^]*){${earlier + 1}}`));
+      await browser.submit(await browser.open(link), { answer });
+    }
+    const { code, stderr } = await done;
+    assert.deepEqual([code, stderr.split(link).length - 1], [0, 3], stderr);
+  });
+
   test('a tool that fails is not repeated, and one whose answer is lost says so', async (t) => {
     let requests = 0;
     const server = createServer((request, response) => {
