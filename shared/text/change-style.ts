@@ -20,7 +20,8 @@ export const CHANGE_STYLE = `
 .change th, .change td { padding: .4rem .75rem; border-top: 1px solid var(--line); text-align: left; vertical-align: top; }
 .change th { color: var(--soft); font-weight: 500; }
 .change .cells { table-layout: fixed; }
-.change .cells th:first-child { width: 4.5rem; }
+.change .cells th:first-child { width: 3.75rem; }
+.change .cells td, .change .cells th + th { padding-inline: 0 .4rem; }
 .change .wide { overflow-x: auto; position: relative; }
 .change .wide td { min-width: 5rem; }
 .change .people { list-style: none; padding: 0; }

@@ -102,6 +102,14 @@ describe('approval pages in Chromium', needs('chromium'), () => {
       ofCall({ method: 'gmail.unlabel_thread', params: { threadId: 'thread-budget', labelIds: ['INBOX'] } }),
     ],
     [
+      'Add the slide “Costs” to “Roadmap”?',
+      ofTool('add_slides', { file: link('presentation', 'roadmap'), content: '# Costs\n- Rent is up' }),
+    ],
+    [
+      'Create the document “Agenda” in the folder “Team folder”?',
+      ofTool('create_file', { title: 'Agenda', kind: 'document', content: '# Agenda', folder: 'team' }),
+    ],
+    [
       'Edit a presentation: “Roadmap”?',
       ofCall(write.slides('roadmap', { replaceAllText: { containsText: { text: 'spring' }, replaceText: 'summer' } })),
     ],

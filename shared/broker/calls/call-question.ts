@@ -123,12 +123,28 @@ export async function callQuestion(
   };
 }
 
+/** The files or folders whose members will see a write. Undefined for a write that is in no file. */
+async function placesOf({ call, survey, lookUp }: Examined): Promise<readonly string[] | undefined> {
+  const { id } = call.method;
+  // The top of a person's own Drive cannot be shared.
+  if (survey.targets.length > 0) return survey.targets.filter((target) => target !== 'root');
+  if (id === 'drive.create_file' || id === 'drive.files.create') return [];
+  if (id !== 'drive.copy_file' && id !== 'drive.files.copy') return undefined;
+  // A copy lands beside its source, which has at least that folder's members.
+  const sourceId = String(call.params.fileId);
+  const [source] = await lookUp.knownFiles([sourceId]);
+  const [folder] = source?.parents ?? [];
+  return [folder && Array.isArray(await lookUp.answers.members.get(folder)) ? folder : sourceId];
+}
+
 async function inFull(
-  { call, survey, lookUp, email }: Examined,
+  examined: Examined,
   change: CallChange,
   account: string | undefined,
 ): Promise<Partial<FullPreview>> {
-  const lists = await Promise.all(survey.targets.map(async (id) => lookUp.answers.members.get(id)));
+  const { call, survey, lookUp, email } = examined;
+  const places = await placesOf(examined);
+  const lists = await Promise.all((places ?? []).map(async (id) => lookUp.answers.members.get(id)));
   const members = lists.flatMap((list) => (Array.isArray(list) ? list : []));
   const others = [...new Set(members.map(({ party }) => party))].filter(
     (party) => party !== email && party !== account,
@@ -139,7 +155,7 @@ async function inFull(
   const audience = others.length > listed.length ? [...listed, `${others.length - listed.length} more`] : listed;
   return {
     change: await change.shown(),
-    audience: lists.length > 0 && lists.every(Array.isArray) ? audience : undefined,
+    audience: places && lists.every(Array.isArray) ? audience : undefined,
     outline: fitText(startOf(call, survey, FOR_OUTLINE), FOR_OUTLINE),
   };
 }

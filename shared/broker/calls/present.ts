@@ -8,10 +8,12 @@ import { agentDrafts } from '../../store/previews.ts';
 import type { RequestBroker } from '../broker.ts';
 import { jsonIn, listIn, textIn } from '../changes/outline.ts';
 import {
+  Calendars,
   CELL_FIELDS,
   Deck,
   Form,
   Labels,
+  Mail,
   type OldDraft,
   type Present,
   SHEET_FIELDS,
@@ -142,6 +144,21 @@ export function presentAt(broker: RequestBroker, lookUp: LookUp, email: string, 
         command: 'gmail.read',
         tool: ['gmail.get_thread', { threadId, messageFormat: 'MINIMAL' }],
       }),
+    mail: (messageId) =>
+      read(Mail, {
+        key: `mail ${messageId}`,
+        command: 'gmail.read',
+        tool: ['gmail.get_message', { messageId, messageFormat: 'MINIMAL' }],
+      }),
+    async fileName(id) {
+      const file = mayAsk ? await lookUp.file(id) : undefined;
+      return file instanceof Refusal ? undefined : file?.name;
+    },
+    async timeZone() {
+      const tool = ['calendar.list_calendars', { pageSize: 250 }] as const;
+      const listed = await read(Calendars, { key: 'calendars', command: 'calendar.list', tool });
+      return listed?.calendars.find(({ id }) => id.toLowerCase() === email)?.timeZone;
+    },
     labels: () => read(Labels, { key: 'labels', command: 'gmail.list', tool: ['gmail.list_labels', {}] }),
     async event(calendarId, id) {
       const event = mayAsk ? await lookUp.event(calendarId, id) : undefined;

@@ -74,10 +74,30 @@ const Deletion = v.object({
   sample: text,
 });
 
+/** Something new that is no part of a text or a grid. */
+const Addition = v.object({
+  kind: v.literal('new'),
+  /** "slide", "comment", "spreadsheet". */
+  what: v.string(),
+  name: text,
+  /** With its preposition: "on cell B2 of Sheet1", "in the folder “Team”". */
+  place: text,
+  content: text,
+});
+
+/** An answer to a comment. It may only resolve or reopen that. */
+const CommentReply = v.object({
+  kind: v.literal('reply'),
+  content: text,
+  action: v.optional(v.picklist(['resolve', 'reopen'])),
+});
+
 /** Labels go by name. */
 const Labels = v.object({
   kind: v.literal('labels'),
   threads: v.number(),
+  /** It concerns one mail, and not its whole thread. */
+  isOneMail: v.optional(v.boolean()),
   about: v.optional(v.string()),
   added: texts,
   removed: texts,
@@ -108,6 +128,8 @@ const Part = v.variant('kind', [
   EventChange,
   Draft,
   Deletion,
+  Addition,
+  CommentReply,
   Labels,
   Sharing,
   Unmodelled,

@@ -120,7 +120,11 @@ export function restEventChange(
 
 const TOOL_NAMES =
   `calendarId eventId notificationLevel summary location description startTime endTime timeZone allDay attendees
-  attendeeEmails addedAttendees addedAttendeeEmails removedAttendeeEmails recurrenceData responseStatus`.split(/\s+/);
+  attendeeEmails addedAttendees addedAttendeeEmails removedAttendeeEmails recurrenceData responseStatus
+  addGoogleMeetUrl`.split(/\s+/);
+
+export const lacksZone = ({ timeZone, allDay, startTime, endTime }: Json): boolean =>
+  !timeZone && !allDay && [startTime, endTime].some((time) => WALL_TIME.test(textIn(time)));
 
 export function toolEventChange(id: string, args: Json, old: OldEvent | undefined): Part[] {
   const notifies = NOTICES.get(args.notificationLevel) ?? (id === 'calendar.respond_to_event' ? 'outsiders' : 'all');
@@ -153,7 +157,7 @@ export function toolEventChange(id: string, args: Json, old: OldEvent | undefine
   };
   const unshown = [
     ...(!before && args.removedAttendeeEmails ? ['removedAttendeeEmails'] : []),
-    ...(start ? [] : ['timeZone']),
+    ...(start || end ? [] : ['timeZone']),
   ];
   const rest = {
     ...without(
@@ -162,5 +166,6 @@ export function toolEventChange(id: string, args: Json, old: OldEvent | undefine
     ),
     ...aboutGuests(args.attendees, args.addedAttendees),
   };
-  return [{ kind: 'event', before, after, notifies }, ...leftOver('Other fields', rest)];
+  const video: Part[] = args.addGoogleMeetUrl ? [{ kind: 'other', what: 'Adds a Google Meet link', outline: '' }] : [];
+  return [{ kind: 'event', before, after, notifies }, ...video, ...leftOver('Other fields', rest)];
 }

@@ -9,7 +9,7 @@ const ROOM = { written: MAX_WRITTEN + 4096, old: 100 * 1024, frame: 260 * 1024 }
 
 const OLD = ['old', 'before', 'sample', 'heading', 'place', 'name', 'sheet'];
 /** Short words of the broker's own. */
-const FIXED = ['kind', 'mark', 'notifies', 'address', 'holds', 'what'];
+const FIXED = ['kind', 'mark', 'notifies', 'address', 'holds', 'what', 'action'];
 /** A text this short, such as a name or an address, is kept even after a long one has taken all the room. */
 const SHORT = 100;
 /** The lists whose last items can be left out. */

@@ -9,6 +9,16 @@ export const jsonIn = (value: unknown): Json => (isJson(value) ? value : {});
 export const listIn = (value: unknown): readonly unknown[] => (Array.isArray(value) ? value : []);
 export const textIn = (value: unknown): string => (typeof value === 'string' ? value : '');
 
+/** Every text in a field of this name, however deep. */
+export function textsIn(value: unknown, name: string): string[] {
+  if (Array.isArray(value)) return value.flatMap((item) => textsIn(item, name));
+  return isJson(value)
+    ? Object.entries(value).flatMap(([key, inner]) =>
+        key === name && typeof inner === 'string' ? inner : textsIn(inner, name),
+      )
+    : [];
+}
+
 export const without = (json: Json, names: readonly string[]): Json =>
   Object.fromEntries(Object.entries(json).filter(([name, value]) => !names.includes(name) && value !== undefined));
 
@@ -56,7 +66,7 @@ export const asRequest = (kind: string, fields: Json): PartOf<'other'> =>
   );
 
 /** More parts than this would not fit a page anyway. */
-const MAX_REQUESTS = 2000;
+export const MAX_REQUESTS = 2000;
 
 export function asRequests(requests: readonly unknown[]): PartOf<'other'>[] {
   const rest = requests.slice(MAX_REQUESTS);

@@ -61,7 +61,11 @@ export const Form = v.object({ items: listOf(v.looseObject({ title: text, descri
 
 export const Labels = v.object({ labels: listOf(v.object({ labelId: text, name: text })) });
 
-export const Thread = v.object({ messages: listOf(v.object({ subject: text, sender: text })) });
+export const Mail = v.object({ subject: text, sender: text });
+
+export const Thread = v.object({ messages: listOf(Mail) });
+
+export const Calendars = v.object({ calendars: listOf(v.object({ id: text, timeZone: text })) });
 
 export interface OldEvent {
   readonly shown: ShownEvent;
@@ -83,6 +87,10 @@ export interface Present {
   event(calendarId: string, id: string): Promise<OldEvent | undefined>;
   draft(id: string): Promise<OldDraft | undefined>;
   thread(id: string): Promise<v.InferOutput<typeof Thread> | undefined>;
+  mail(id: string): Promise<v.InferOutput<typeof Mail> | undefined>;
+  fileName(id: string): Promise<string | undefined>;
+  /** That of the person's own calendar. */
+  timeZone(): Promise<string | undefined>;
   labels(): Promise<v.InferOutput<typeof Labels> | undefined>;
   /** The broker's own record, which costs no look-up. */
   isAgentsDraft(id: string): Promise<boolean>;

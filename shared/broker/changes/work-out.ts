@@ -1,17 +1,19 @@
 // Works out a write's change from the call and from Google, never from the agent's words.
-import { isUtf8 } from 'node:buffer';
 import { Refusal } from '../../protocol/errors.ts';
 import { FILE_PARAMETERS } from '../../protocol/methods/methods.ts';
 import { isGoogleToolId } from '../../protocol/methods/offered-tools.ts';
 import { phraseFor } from '../../protocol/methods/phrases.ts';
 import type { Change, Part } from './change.ts';
-import { formChange, slidesChange } from './deletions.ts';
+import { newComment, newReply } from './comments.ts';
 import { type DocumentChange, documentChange } from './documents/document-change.ts';
 import { mimeDraftChange, toolDraftChange } from './draft-change.ts';
-import { restEventChange, toolEventChange } from './event-change.ts';
+import { lacksZone, restEventChange, toolEventChange } from './event-change.ts';
+import { formChange } from './form-change.ts';
+import { newFileChange } from './new-file.ts';
 import { asRequests, isJson, jsonIn, leftOver, listIn, textIn, unmodelled, without } from './outline.ts';
 import type { Present } from './present.ts';
 import { appendChange, batchChange, valuesChange } from './sheets/sheet-change.ts';
+import { slidesChange } from './slides-change.ts';
 import { rangesOf, requestsOf, restFormOf, type Write } from './write.ts';
 
 export interface Worked extends Omit<Change, 'file'> {
@@ -43,7 +45,11 @@ async function ofDocument(write: Write, present: Present): Promise<Worked> {
 async function ofEvent({ id, params, body, email }: Write, present: Present): Promise<Worked> {
   const eventId = textIn(params.eventId);
   const old = eventId ? await present.event(textIn(params.calendarId), eventId) : undefined;
-  const parts = isGoogleToolId(id) ? toolEventChange(id, body, old) : restEventChange(id, params, body, old, email);
+  // Google's tools read a time that names no zone in that of the person's own calendar.
+  const zone = isGoogleToolId(id) && lacksZone(body) ? await present.timeZone() : undefined;
+  const parts = isGoogleToolId(id)
+    ? toolEventChange(id, zone ? { ...body, timeZone: zone } : body, old)
+    : restEventChange(id, params, body, old, email);
   const elsewhere = params.calendarId === 'primary' ? [] : [unmodelled('In another calendar', params.calendarId)];
   return { parts: [...parts, ...elsewhere], isOldUnknown: !!eventId && !old };
 }
@@ -61,13 +67,27 @@ async function ofDraft(write: Write, present: Present): Promise<Worked> {
 }
 
 async function ofLabels({ id, body }: Write, present: Present): Promise<Worked> {
-  const ids = listIn(body.labelIds).map(textIn);
-  const known = ids.some((label) => !/^[A-Z_]+$/.test(label)) ? await present.labels() : undefined;
-  const names = ids.map((label) => known?.labels.find(({ labelId }) => labelId === label)?.name || label);
-  const [added, removed] = id === 'gmail.label_thread' ? [names, []] : [[], names];
-  const [first] = (await present.thread(textIn(body.threadId)))?.messages ?? [];
+  const isOneMail = id === 'gmail.update_message_labels';
+  const given = isOneMail
+    ? [body.addLabelIds, body.removeLabelIds]
+    : id === 'gmail.label_thread'
+      ? [body.labelIds, []]
+      : [[], body.labelIds];
+  const ids = given.map((list) => listIn(list).map(textIn));
+  const known = ids.flat().some((label) => !/^[A-Z_]+$/.test(label)) ? await present.labels() : undefined;
+  const [added = [], removed = []] = ids.map((list) =>
+    list.map((label) => known?.labels.find(({ labelId }) => labelId === label)?.name || label),
+  );
+  const first = isOneMail
+    ? await present.mail(textIn(body.messageId))
+    : (await present.thread(textIn(body.threadId)))?.messages[0];
   const about = first && `“${first.subject}”, from ${first.sender}`;
-  return { parts: [{ kind: 'labels', threads: 1, about, added, removed }] };
+  return { parts: [{ kind: 'labels', threads: 1, isOneMail, about, added, removed }] };
+}
+
+function ofNewLabel({ body }: Write): Worked {
+  const label: Part = { kind: 'new', what: 'mail label', name: textIn(body.displayName), place: '', content: '' };
+  return { parts: [label, ...leftOver('Other fields', without(body, ['displayName']))] };
 }
 
 function ofSharing({ body }: Write): Worked {
@@ -87,28 +107,7 @@ function ofSharing({ body }: Write): Worked {
   };
 }
 
-const CONTENT = ['textContent', 'base64Content', 'content'];
-
-function inOutline({ id, body, upload }: Write): Part[] {
-  const isUpload = id === 'drive.create_file';
-  const encoded = textIn(body.base64Content) || textIn(body.content);
-  const bytes = isUpload
-    ? body.textContent
-      ? Buffer.from(textIn(body.textContent))
-      : Buffer.from(encoded, 'base64')
-    : upload?.bytes;
-  const parts = [unmodelled(phraseFor(id), without(body, [...FILE_PARAMETERS, ...(isUpload ? CONTENT : [])]))];
-  if (!bytes?.length) return parts;
-  const isText = isUtf8(bytes) && !bytes.includes(0);
-  return [
-    ...parts,
-    {
-      kind: 'other',
-      what: isText ? 'Its content' : `Its content is ${bytes.length} bytes that cannot be shown as text`,
-      outline: isText ? bytes.toString() : '',
-    },
-  ];
-}
+const inOutline = ({ id, body }: Write): Part[] => [unmodelled(phraseFor(id), without(body, FILE_PARAMETERS))];
 
 /** Parameters that write something themselves. */
 const withMessage = ({ params }: Write, worked: Worked): Worked => ({
@@ -171,7 +170,17 @@ export async function workOut(write: Write, present: Present): Promise<Worked> {
       return ofDraft(write, present);
     case 'gmail.label_thread':
     case 'gmail.unlabel_thread':
+    case 'gmail.update_message_labels':
       return ofLabels(write, present);
+    case 'gmail.create_label':
+      return ofNewLabel(write);
+    case 'drive.files.create':
+    case 'drive.files.copy':
+      return { parts: await newFileChange(write, present) };
+    case 'drive.comments.create':
+      return { parts: newComment('', body) };
+    case 'drive.replies.create':
+      return { parts: newReply(body) };
     case 'drive.permissions.create':
       return withMessage(write, ofSharing(write));
     case 'drive.comments.delete':

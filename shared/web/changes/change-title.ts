@@ -1,5 +1,5 @@
 // A change in one sentence, with no full stop.
-import type { Change, PartOf } from '../../broker/changes/change.ts';
+import type { Change, Part, PartOf } from '../../broker/changes/change.ts';
 import { counted } from '../../broker/changes/outline.ts';
 import { cut } from '../../text/plain-text.ts';
 import { type Clock, startInWords } from './event-time.ts';
@@ -79,8 +79,20 @@ function cellsTitle(parts: readonly PartOf<'cells'>[], file: string): string {
   return `${verb} ${cells.length === 1 ? `cell ${cells[0]?.address}` : counted(cells.length, 'cell')} in ${file}`;
 }
 
-function labelsTitle({ threads, added, removed }: PartOf<'labels'>): string {
-  const what = counted(threads, 'mail thread');
+function additionTitle({ what, name, place }: PartOf<'new'>, count: number, file: string | undefined): string {
+  const one = name ? `the ${what} ${named(name)}` : `a ${what}`;
+  if (!file) return `Create ${one}${place && ` ${place.length > 100 ? `${cut(place, 100)}…` : place}`}`;
+  return `Add ${count > 1 ? counted(count, what) : one} to ${file}`;
+}
+
+function replyTitle({ content, action }: PartOf<'reply'>, file: string): string {
+  if (!action) return `Reply to a comment in ${file}`;
+  if (content) return `Reply to a comment in ${file}, and ${action} it`;
+  return `${action === 'resolve' ? 'Resolve' : 'Reopen'} a comment in ${file}`;
+}
+
+function labelsTitle({ threads, isOneMail, added, removed }: PartOf<'labels'>): string {
+  const what = counted(threads, isOneMail ? 'mail' : 'mail thread');
   if (added.length === 0 && removed.join() === 'INBOX') return `Archive ${what}`;
   if (added.length === 0 && removed.join() === 'UNREAD') return `Mark ${what} as read`;
   return removed.length === 0 ? `Label ${what} as ${some(added)}` : `Change the labels of ${what}`;
@@ -92,9 +104,12 @@ export function changeTitle({ file, parts, isOldUnknown, unseen }: Change, clock
   const shown = parts.filter(({ kind }) => kind !== 'other');
   const first = shown.find(({ kind }) => kind === 'deleted') ?? shown[0];
   const isAdded = first?.kind === 'text' || first?.kind === 'cells';
-  const told = isAdded ? shown.filter(({ kind }) => kind === first.kind).length : 1;
+  const isAlike = (part: Part): boolean =>
+    first?.kind === 'new' ? part.kind === 'new' && part.what === first.what : isAdded && part.kind === first.kind;
+  const told = first ? Math.max(1, shown.filter(isAlike).length) : 0;
   const more =
-    parts.filter((part) => part.kind !== 'other' || !part.isFormatting).length > told || (unseen && isAdded)
+    parts.filter((part) => part.kind !== 'other' || !part.isFormatting).length > told ||
+    (unseen && (isAdded || told > 1))
       ? ', and more'
       : '';
   switch (first?.kind) {
@@ -118,6 +133,10 @@ export function changeTitle({ file, parts, isOldUnknown, unseen }: Change, clock
       return `Insert empty ${first.what} in ${name}${more}`;
     case 'deleted':
       return `Delete ${first.what}${first.name && ` ${named(first.name)}`}${file ? ` from ${name}` : ''}${more}`;
+    case 'new':
+      return additionTitle(first, told, file && name) + more;
+    case 'reply':
+      return replyTitle(first, name) + more;
     case 'event':
       return eventTitle(first, clock, isOldUnknown);
     case 'labels':
@@ -132,6 +151,6 @@ export function changeTitle({ file, parts, isOldUnknown, unseen }: Change, clock
       return `${first.before || isOldUnknown ? 'Rewrite a draft' : 'Draft a mail'}${all.length > 0 ? ` to ${some(all)}` : ''}`;
     }
     default:
-      return undefined;
+      return parts.length > 0 && !more && !unseen ? `Change the formatting of ${name}` : undefined;
   }
 }

@@ -72,12 +72,27 @@ function deletionView({ what, name, holds, sample }: PartOf<'deleted'>): Html {
   return box(where, !!sample && html`<div class="inner text">${foldedText(sample, removed)}</div>`, true);
 }
 
-function labelsView({ threads, about, added: put, removed: taken }: PartOf<'labels'>): Html {
+const addedText = (text: string): Html | false =>
+  !!text && html`<div class="inner text">${foldedText(text, added)}</div>`;
+
+function additionView({ what, name, place, content }: PartOf<'new'>): Html {
+  return box(
+    html`New ${what} ${!!name && html`<strong>${claimed(name)}</strong>`}<small>${claimed(place)}</small>`,
+    addedText(content),
+  );
+}
+
+function replyView({ content, action }: PartOf<'reply'>): Html {
+  const effect = action && { resolve: 'Marks the comment as resolved', reopen: 'Opens the comment again' }[action];
+  return box(html`Reply to a comment<small>${effect}</small>`, addedText(content));
+}
+
+function labelsView({ threads, isOneMail, about, added: put, removed: taken }: PartOf<'labels'>): Html {
   const effects = taken.flatMap((label) => REMOVALS.get(label) ?? []);
   const list = (name: string, labels: readonly string[], mark: (inner: Html) => Html): Html | false =>
     labels.length > 0 && html`<dt>${name}</dt><dd>${labels.map((label) => html`${mark(claimed(label))} `)}</dd>`;
   return box(
-    html`${about ? claimed(about, 300) : counted(threads, 'mail thread')}<small>Only you see your labels, and no mail is deleted</small>`,
+    html`${about ? claimed(about, 300) : counted(threads, isOneMail ? 'mail' : 'mail thread')}<small>Only you see your labels, and no mail is deleted</small>`,
     html`<dl class="inner">${effects.length > 0 && html`<dt>What happens</dt><dd>${effects.join('. ')}</dd>`}${list('Labels added', put, added)}${list(
       'Labels removed',
       taken.filter((label) => !REMOVALS.has(label)),
@@ -105,6 +120,10 @@ function partView(part: Part, viewing: Viewing): Html {
       return draftView(part, viewing);
     case 'deleted':
       return deletionView(part);
+    case 'new':
+      return additionView(part);
+    case 'reply':
+      return replyView(part);
     case 'labels':
       return labelsView(part);
     case 'access':
@@ -122,9 +141,9 @@ function partView(part: Part, viewing: Viewing): Html {
 
 export function changeView({ parts, isOldUnknown, unseen }: Change, viewing: Viewing): Html {
   const show = (some: readonly Part[]): Html => html`${some.map((part) => partView(part, viewing))}`;
-  const [others, shown] = [parts.filter(({ kind }) => kind === 'other'), parts.filter(({ kind }) => kind !== 'other')];
+  const [others, shown] = [parts.filter((part) => part.kind === 'other'), parts.filter(({ kind }) => kind !== 'other')];
   return html`<div class="change">${isOldUnknown && html`<p class="warning">The old content is unknown, because Google would not show it to the broker. This may remove or replace something.</p>`}
 ${foldedList(shown, 8, 'change', show)}
-${shown.length > 0 && others.length > 0 && html`<p><strong>Also changes, in ways not shown above:</strong></p>`}${foldedList(others, 4, 'request', show)}
+${shown.length > 0 && others.length > 0 && html`<p><strong>${others.some((part) => part.outline && !part.isFormatting) ? 'Also changes, in ways not shown above:' : 'Also:'}</strong></p>`}${foldedList(others, 4, 'request', show)}
 ${!!unseen && html`<p class="warning">Too long to show: ${counted(unseen, 'more character')} that you cannot see here.</p>`}</div>`;
 }

@@ -59,6 +59,7 @@ export function eventView({ before, after, notifies }: PartOf<'event'>, viewing:
       ? `${own} for the old time, and the calendar’s own for the new`
       : 'the calendar’s own';
   const hasGuests = shown.guests.length > 0 || !!before?.guests.length;
+  const isAnswered = !!before && before.response !== shown.response;
   const state = !after ? 'Will be cancelled' : before ? 'Event' : 'New event';
   return html`<div class="part${!after && ' gone'}"><div class="where">${state}</div><div class="inner">
 <div class="name">${field(({ title }) => title)}</div>
@@ -76,7 +77,7 @@ ${entry(
   'Description',
   field(({ description }) => description),
 )}</dl>
-${hasGuests && notifies && html`<p class="soft">${NOTICES[notifies]}</p>`}</div></div>`;
+${hasGuests && isAnswered && html`<p class="soft">The organizer and the guests can see your answer.</p>`}${hasGuests && notifies && html`<p class="soft">${NOTICES[notifies]}</p>`}</div></div>`;
 }
 
 export function draftView({ before, after }: PartOf<'draft'>, viewing: Viewing): Html {

@@ -1,5 +1,6 @@
 // The part of an approval page that says what a checked call does, and who will see it.
 import type { FullPreview } from '../../broker/approvals/sealed-preview.ts';
+import type { Change } from '../../broker/changes/change.ts';
 import { describeWay, DOUBTS } from '../../protocol/methods/phrases.ts';
 import { fileLink } from '../../protocol/values/file-id.ts';
 import type { Approval, Preview } from '../../store/approvals.ts';
@@ -49,10 +50,12 @@ ${warning(
 ${destructive && html`<p class="warning"><strong>This ${destructive === 'maybe' ? 'may be' : 'is'} destructive.</strong> What it ${change?.parts.some(({ kind }) => kind === 'access') ? 'gives away' : 'removes'} can be hard to get back.</p>`}`;
 }
 
-function fileEntry({ files }: Preview): Html | false {
+function fileEntry({ files, change }: FullPreview): Html | false {
   const item = ({ id, name }: Preview['files'][number]): Html =>
     html`<div><a href="${fileLink(id)}" rel="noreferrer">${claimed(name || id)}</a>${!name && html`<small>The broker cannot see this file.</small>`}</div>`;
-  return files.length > 0 && entry(files.length > 1 ? 'Files' : 'File', html`${files.map(item)}`);
+  const isForNewFile = !change?.file && change?.parts[0]?.kind === 'new';
+  const name = isForNewFile ? 'Open in Drive' : files.length > 1 ? 'Files' : 'File';
+  return files.length > 0 && entry(name, html`${files.map(item)}`);
 }
 
 function threadEntry({ email }: Approval, preview: Preview): Html | false {
@@ -67,6 +70,20 @@ function threadEntry({ email }: Approval, preview: Preview): Html | false {
 const people = (parties: readonly string[]): Html =>
   html`${parties.map((party, index) => html`${index > 0 && ', '}${address(party)}`)}`;
 
+function seenBy({ parts }: Change, audience: FullPreview['audience']): Html | false {
+  const event = parts.find((part) => part.kind === 'event');
+  if (event) {
+    const hasGuests = [event.before, event.after].some((one) => one?.guests.length);
+    return entry('Who will see it', html`You, ${hasGuests && 'the guests, '}and anyone who can see this calendar`);
+  }
+  if (parts.some((part) => part.kind === 'new' && part.what === 'mail label'))
+    return entry('Who will see it', html`Only you and your agent`);
+  const name = parts.some(({ kind }) => kind === 'access') ? 'Who can see it already' : 'Who will see it';
+  return (
+    !!audience && entry(name, audience.length > 0 ? html`You, ${people(audience)}` : html`Only you and your agent`)
+  );
+}
+
 export function callRequest(approval: Approval, preview: FullPreview, clock: Clock): Html {
   const { change, audience, outline, outsiders, recipients, excerpt, omitted } = preview;
   const method = entry(
@@ -80,10 +97,7 @@ export function callRequest(approval: Approval, preview: FullPreview, clock: Clo
 ${!!excerpt && entry(excerpt.endsWith('…') ? 'The start of the content' : 'Content', html`<pre>${inLines(excerpt)}</pre>`)}${method}</dl>${notShown(omitted)}`;
   }
   const showsPeople = change.parts.some(({ kind }) => kind === 'event' || kind === 'draft' || kind === 'access');
-  const seenBy =
-    audience &&
-    entry('Who can see it now', audience.length > 0 ? html`You, ${people(audience)}` : html`Only you and your agent`);
   const request = html`<dl>${method}${details(preview)}${!!outline && entry(outline.endsWith('…') ? 'The start of the request' : 'The request', html`<pre>${inLines(outline)}</pre>`)}</dl>`;
   return html`${warnings(preview)}<h2>What will change</h2>${changeView(change, { ...clock, outsiders })}
-<dl>${fileEntry(preview)}${threadEntry(approval, preview)}${seenBy}${!showsPeople && named}</dl>${folded('Details', request)}`;
+<dl>${fileEntry(preview)}${threadEntry(approval, preview)}${seenBy(change, audience)}${!showsPeople && named}</dl>${folded('Details', request)}`;
 }

@@ -3,8 +3,8 @@ import { tabsOf } from '../../../editors/documents/content.ts';
 import type { DocumentJson } from '../../../editors/documents/docs-json.ts';
 import { cut } from '../../../text/plain-text.ts';
 import type { Part } from '../change.ts';
+import { requestOn } from '../comments.ts';
 import {
-  asRequest,
   asRequests,
   counted,
   formatting,
@@ -123,7 +123,7 @@ export function documentChange(document: DocumentJson, requests: readonly unknow
       if (apply && !apply(fields, texts)) break;
       styles.push(styleLine(kind, fields, about));
     } else if (STILL_REQUESTS.includes(kind)) {
-      others.push(asRequest(kind, about ? { on: about, ...without(fields, ['range']) } : fields));
+      others.push(...requestOn(kind, about, without(fields, about ? ['range'] : [])));
     } else if (tab) others.push(tab);
     else if (!apply?.(fields, texts)) break;
     // A reply without tabs has only the first.

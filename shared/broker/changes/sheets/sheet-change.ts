@@ -2,9 +2,10 @@
 import * as v from 'valibot';
 import { columnName, mayNameSheet, parseRange, rowsOf } from '../../../editors/ranges.ts';
 import type { Change, Part } from '../change.ts';
+import { requestOn } from '../comments.ts';
 import {
-  asRequest,
   asRequests,
+  counted,
   formatting,
   inWords,
   type Json,
@@ -12,6 +13,7 @@ import {
   kindsOf,
   leftOver,
   listIn,
+  MAX_REQUESTS,
   settingsInWords,
   textIn,
   unmodelled,
@@ -180,6 +182,24 @@ function besideValues({ rows, cell }: Json): Json {
   return more.length > 0 ? { cells: more } : {};
 }
 
+/** A request whose effect is not worked out, with its range or its cell as a person names them. */
+function inSheet(kind: string, fields: Json, sheetWith: (id: unknown) => Sheet | undefined): Part[] {
+  const { sheetId, rowIndex: top = 0, columnIndex: left = 0 } = jsonIn(fields.coordinate);
+  const cell = {
+    sheetId,
+    startRowIndex: top,
+    endRowIndex: Number(top) + 1,
+    startColumnIndex: left,
+    endColumnIndex: Number(left) + 1,
+  };
+  const name = fields.coordinate ? 'coordinate' : 'range';
+  const isGrid = fields.coordinate ?? (fields.range && !jsonIn(fields.range).dimension);
+  const range = v.safeParse(GridRange, isGrid && (fields.coordinate ? cell : fields.range));
+  const sheet = range.success && range.output.box.left <= MAX_COLUMNS ? sheetWith(range.output.sheetId) : undefined;
+  if (!range.success || !sheet) return requestOn(kind, undefined, fields);
+  return requestOn(kind, `${boxInWords(range.output.box)} of ${sheet.title}`, without(fields, [name]));
+}
+
 export async function batchChange(id: string, requests: readonly unknown[], present: Present): Promise<Worked> {
   const [plan, outline] = [new Plan(), await present.sheets(id)];
   if (!outline) return { parts: asRequests(requests), isOldUnknown: true };
@@ -187,7 +207,7 @@ export async function batchChange(id: string, requests: readonly unknown[], pres
   const sheetWith = (wanted: unknown): Sheet | undefined => sheets.find(({ sheetId }) => sheetId === (wanted ?? 0));
   const styles: string[] = [];
   let done = 0;
-  for (const request of requests.slice(0, 2000)) {
+  for (const request of requests.slice(0, MAX_REQUESTS)) {
     const [[kind, fields] = ['', {}], second] = kindsOf(request);
     if (second) break;
     const [effect, range] = [operationsOf(kind, fields), v.safeParse(GridRange, fields.range)];
@@ -212,8 +232,13 @@ export async function batchChange(id: string, requests: readonly unknown[], pres
       styles.push(
         `${sheet.title}, ${boxInWords(range.output.box)}: ${settingsInWords(jsonIn(fields.cell).userEnteredFormat ?? {}) || 'plain'}`,
       );
+    } else if (kind === 'updateSheetProperties' && fields.fields === 'gridProperties.frozenRowCount') {
+      const { sheetId, gridProperties } = jsonIn(fields.properties);
+      const frozen = counted(Number(jsonIn(gridProperties).frozenRowCount ?? 0), 'frozen row');
+      styles.push(`${sheetWith(sheetId)?.title ?? 'A sheet'}: ${frozen}`);
     } else if (FORMAT_REQUESTS.includes(kind)) styles.push(`${inWords(kind)}: ${settingsInWords(fields)}`);
-    else if (isStill(kind) || (isAboutCells && keepsValues(fields))) plan.parts.push(asRequest(kind, fields));
+    else if (isStill(kind) || (isAboutCells && keepsValues(fields)))
+      plan.parts.push(...inSheet(kind, fields, sheetWith));
     else break;
     const made = jsonIn(fields.properties);
     if (kind === 'addSheet' && typeof made.sheetId === 'number') {
@@ -227,6 +252,12 @@ export async function batchChange(id: string, requests: readonly unknown[], pres
     }
     done++;
   }
-  plan.parts.push(...asRequests(requests.slice(done)), ...formatting(styles));
+  // The first of the rest still finds the sheets as they are known here.
+  const next = requests.slice(done, done + 1).flatMap(kindsOf);
+  plan.parts.push(
+    ...next.flatMap(([kind, fields]) => inSheet(kind, fields, sheetWith)),
+    ...asRequests(requests.slice(done + 1)),
+    ...formatting(styles),
+  );
   return plan.worked(id, present);
 }
