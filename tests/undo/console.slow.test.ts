@@ -108,6 +108,18 @@ describe('undo from the console', () => {
     assert.deepEqual(world.labels(me).slice(-2), [['INBOX'], []]);
   });
 
+  test('after an outage it carries on in order, and undoes no earlier change to that place meanwhile', async () => {
+    const [me, file] = [await broker.signIn(), add({ rows: [['old words']] })];
+    const was = cells(file);
+    await write(me, file);
+    broker.advance(1000);
+    await change(me, 'write_cells', { file, range: 'A1', values: [['old words']] });
+    control({ faults: [{ method: 'sheets.update_spreadsheet', times: 1, status: 429 }] });
+    assert.match((await press(me, stopPath(me))).words, /has no access. Not undone: 1. Failed: 1./);
+    assert.match((await press(me, stopPath(me))).words, /has no access. Undone: 2./);
+    assert.deepEqual(cells(file), was);
+  });
+
   test('it spreads over several requests when Google is slow', async (t) => {
     const me = await broker.signIn();
     const files = [1, 2, 3].map(() => add({ rows: [['old words']] }));

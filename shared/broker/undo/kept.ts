@@ -43,6 +43,8 @@ const Progress = v.object({
   parts: v.array(v.picklist(['due', 'sent', 'done'])),
   /** A request is at work on it, until this many milliseconds. */
   claim: v.optional(v.object({ nonce: v.string(), until: v.number() })),
+  /** It failed for a cause that passes, such as an outage. */
+  mayPass: v.optional(v.boolean()),
   note: v.optional(v.string()),
   link: v.optional(v.string()),
 });

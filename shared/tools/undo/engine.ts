@@ -142,6 +142,7 @@ class Attempt {
     const progress = {
       status: status === 'paused' || status === 'busy' || status === 'already' ? 'kept' : status,
       parts: this.#parts,
+      mayPass: mayPass(outcome),
       note,
       link: typeof link === 'string' ? link : undefined,
     } as const;
@@ -172,6 +173,9 @@ class Attempt {
     return current;
   }
 }
+
+export const mayPass = ({ refusal }: Outcome): boolean =>
+  refusal?.fault === 'temporarily_unavailable' || refusal?.fault === 'rate_limited';
 
 const concernsOneCall = ({ fault }: Refusal): boolean => fault === 'google_error' || fault === 'outcome_unknown';
 

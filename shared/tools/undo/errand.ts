@@ -1,10 +1,10 @@
 // What the console's buttons have `call` or `mcp` do: undo changes in order, for as long as the page can wait.
 import type { Caller } from '../../broker/callers/authenticate.ts';
-import { openChanges } from '../../broker/undo/kept.ts';
+import { isClaimed, openChanges } from '../../broker/undo/kept.ts';
 import type { Errand } from '../../protocol/errands.ts';
 import type { User } from '../../store/users.ts';
 import type { Agent } from '../agent.ts';
-import { undoChange } from './engine.ts';
+import { mayPass, undoChange } from './engine.ts';
 
 const REASON = 'Undone on the account page';
 
@@ -19,20 +19,26 @@ export async function undoInOrder(
 ): Promise<number> {
   const deadline = performance.now() + milliseconds;
   const hasTime = (): boolean => performance.now() < deadline;
-  const all = await openChanges(agentFor().broker, user, ids);
-  // Until a later change to a place is out of the way, an earlier one would only look overwritten.
+  const { broker } = agentFor();
+  const all = await openChanges(broker, user, ids);
+  // Until a later change to a place is out of the way, an earlier one would look overwritten, or be undone out of order.
   const blocked = new Set<string>();
   let hasBegun = false;
   for (const kept of all) {
     const index = ids.indexOf(kept.id);
-    let status: string = kept.progress.status;
-    if (index >= from && status !== 'undone' && !blocked.has(kept.place)) {
+    let isInTheWay = kept.progress.status === 'held' || !!kept.progress.mayPass || isClaimed(broker, kept.progress);
+    if (index >= from && kept.progress.status !== 'undone' && !blocked.has(kept.place)) {
       if (hasBegun && !hasTime()) return index;
       hasBegun = true;
-      ({ status } = await undoChange(agentFor({ outsiders: kept.outsiders }), kept, { user, reason: REASON, hasTime }));
-      if (status === 'paused') return index;
+      const outcome = await undoChange(agentFor({ outsiders: kept.outsiders }), kept, {
+        user,
+        reason: REASON,
+        hasTime,
+      });
+      if (outcome.status === 'paused') return index;
+      isInTheWay = outcome.status === 'held' || outcome.status === 'busy' || mayPass(outcome);
     }
-    if (status === 'held' || status === 'busy') blocked.add(kept.place);
+    if (isInTheWay) blocked.add(kept.place);
   }
   return ids.length;
 }
