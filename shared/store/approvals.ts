@@ -54,6 +54,8 @@ export const ApprovalFields = v.object({
   sealed_window_id: v.nullish(v.string()),
   /** A hash of what the call's indexes pointed at, when its page was made. */
   change_terms: v.nullish(v.string()),
+  /** The later request for the same edit of a document, which took this one's place. */
+  moved_to: v.optional(v.nullable(v.string())),
   /** For each part of the request, a short hash and its name, to tell how it differs from another. */
   parts: v.optional(texts, []),
 });

@@ -51,7 +51,7 @@ for (const UPSTREAM of UPSTREAMS) {
       assert.deepEqual([marked(page, 'del'), marked(page, 'ins')], [['Monday'], ['Friday']]);
       assert.match(
         openWords(page),
-        /Under Dates.*We all meet on MondayFriday\.\nCosts.*Who can see it now\s+You, .*everyone at example.com/s,
+        /Under Dates.*We all meet on MondayFriday\.\nCosts.*Who will see it\s+You, .*everyone at example.com/s,
       );
       assert.doesNotMatch(openWords(page), /Index|\bdocs\./);
       assert.match(page.words, /Details.*startIndex: 28/s);
@@ -145,6 +145,35 @@ for (const UPSTREAM of UPSTREAMS) {
       await held(session, await pinned(toFriday(4)));
     });
 
+    test('an edit that is asked for again after such typing waits once, and its first page still answers it', async () => {
+      const first = await held(session, write.edit('plan', toFriday()));
+      await colleague.type('plan', 1, 'Our ');
+      await held(session, write.edit('plan', toFriday(4)));
+      assert.equal(
+        (await overview()).text.match(/href="\/approvals\/\w+">Review<span class="unseen"> Edit/g).length,
+        1,
+      );
+      await first.answer('once');
+      await made(session, write.edit('plan', toFriday(4)));
+      assert.doesNotMatch((await overview()).text, /Waiting for your approval/);
+    });
+
+    test('the approval to overwrite cells or a draft does not outlast what its page showed there', async () => {
+      const request = write.cells('costs', 'Sheet1!A2', [['Legal']]);
+      await (await held(session, request)).answer('once');
+      const range = { sheetId: 0, dimension: 'ROWS', startIndex: 0, endIndex: 1 };
+      await colleague.changeSheet('costs', { insertDimension: { range } });
+      const again = await held(session, request);
+      assert.deepEqual(marked(again, 'del'), ['Team']);
+      await again.answer('once');
+      await made(session, request);
+
+      const [one, other] = ['One', 'Other'].map((body) => write.redraft('draft-0', body));
+      for (const draft of [one, other]) await (await held(session, draft)).answer('once');
+      await made(session, one);
+      assert.match(marked(await held(session, other), 'del').join(), /One/);
+    });
+
     test('it does not cover the same words in another place, nor the same indexes once they hold other text', async () => {
       control({ files: [{ id: 'plan', text: 'Pay on Monday.\nPay on Monday.' }] });
       const first = write.edit('plan', [remove(8, 14)]);
@@ -187,6 +216,15 @@ for (const UPSTREAM of UPSTREAMS) {
     });
 
     if (UPSTREAM === 'rest') {
+      test('the approval of a list of guests does not drop one who was invited since', async () => {
+        const invite = (...guests) => control({ events: { [session.email]: [meeting('design', ...guests)] } });
+        const request = write.move('design', ['bob@example.com'], 'dan@example.com');
+        invite('bob@example.com');
+        await (await held(session, request)).answer('once');
+        invite('bob@example.com', 'carol@example.com');
+        assert.ok(marked(await held(session, request), 'del').includes('carol@example.com'));
+      });
+
       test('a write that cannot be checked is not called outside', async () => {
         const page = await held(
           session,
@@ -201,10 +239,17 @@ for (const UPSTREAM of UPSTREAMS) {
       return;
     }
 
-    test("a time that names no zone is in words too, on the calendar's own clocks", async () => {
+    test("a time that names no zone is in the viewer's too, or else says that it is on the calendar's clocks", async () => {
+      control({ timeZones: { [session.email]: 'Asia/Tokyo' } });
       const params = { summary: 'Launch', startTime: '2030-01-07T10:00:00', endTime: '2030-01-07T11:00:00' };
-      const page = await held(session, { method: 'calendar.create_event', params });
-      assert.match(openWords(page), /on Monday 7 January 2030 at 10:00\?.*10:00 – 11:00.*the calendar’s own/s);
+      const words = async (more) =>
+        openWords(await held(session, { method: 'calendar.create_event', params: { ...params, ...more } }));
+      assert.match(
+        await words({ addGoogleMeetUrl: true }),
+        /on Monday 7 January 2030 at 01:00\?.*01:00 – 02:00.*UTC.*Adds a Google Meet link.*anyone who can see this calendar/s,
+      );
+      control({ faults: [{ method: 'calendar.list_calendars', status: 403 }] });
+      assert.match(await words(), /on Monday 7 January 2030 at 10:00\?.*10:00 – 11:00.*the calendar’s own/s);
     });
 
     test('labels go by name, and the page links to the thread', async () => {
@@ -223,6 +268,52 @@ for (const UPSTREAM of UPSTREAMS) {
     const edit = { file: link('document', 'plan'), edits: [{ old: 'Monday', new: 'Friday', section: 'Dates' }] };
     const pageIn = (refusal) => session.browser.open(/http\S+/.exec(refusal)[0]);
     const requests = () => broker.google.calls.filter(({ method }) => /^(?:docs|sheets|drive)\./.test(method)).length;
+
+    test('a new slide, file, comment or label is shown in words, with who will see it', async () => {
+      const [deck, sheet] = [link('presentation', 'roadmap'), link('spreadsheets', 'costs')];
+      const content = '# Costs\n- [Rent](https://example.net/a) is up\n# Plan\n| a | b |\n|-|-|\n| 1 | 2 |';
+      const resolving = { file: link('document', 'notes'), reply_to: 'comment-1', text: 'Done', resolve: true };
+      for (const [name, input, expected] of [
+        [
+          'add_slides',
+          { file: deck, content },
+          /Add 2 slides to “Roadmap”\?.*Rent is up.*a │ b\n1 │ 2.*“Rent”: link url https:..example.net.a/s,
+        ],
+        ['comment', { file: deck, quote: 'spring', text: 'Why?' }, /Add a comment to “Roadmap”\?.*on slide 2.*Why\?/s],
+        [
+          'comment',
+          { file: sheet, quote: 'Design', text: 'Why?' },
+          /Add a comment to “Costs”\?.*on A2 of Sheet1.*Why\?/s,
+        ],
+        ['comment', resolving, /Reply to a comment in “Meeting notes”, and resolve it\?.*Done/s],
+        [
+          'create_file',
+          { title: 'Agenda', kind: 'document', content: 'Lunch', folder: 'team' },
+          /Create the document “Agenda” in the folder “Team folder”\?.*Lunch.*You, .*everyone at example.com/s,
+        ],
+        ['create_file', { title: 'Mine', kind: 'folder' }, /Create the folder “Mine” in My Drive\?.*Only you/s],
+        ['organize_mail', { threads: ['thread-budget'], add: ['Taxes'] }, /Create the mail label “Taxes”\?.*Only you/s],
+        [
+          'google_write',
+          { method: 'drive.copy_file', params: { fileId: 'notes', title: 'Two' } },
+          /Create the copy “Two” from “Meeting notes”\?.*You, .*everyone at example.com/s,
+        ],
+      ]) {
+        const words = openWords(await pageIn(await fails(session, name, input)));
+        assert.match(words, expected);
+        assert.doesNotMatch(words, /\b(?:id|index|mime type):/, name);
+      }
+    });
+
+    test('text that goes to another shape than a new slide’s is not shown as part of that slide', async () => {
+      const { slides } = await colleague.get('/v1/presentations/roadmap');
+      const insertText = { objectId: slides[1].pageElements[0].objectId, text: 'No ' };
+      const page = await held(session, write.slides('roadmap', { createSlide: { objectId: 'fresh' } }, { insertText }));
+      assert.match(
+        openWords(page),
+        /Add a slide to “Roadmap”, and more\?.*Insert text\s+on: slide 2, at “Launch in the spring”\ntext: No/s,
+      );
+    });
 
     test("a tool's own read serves its page, and a repeat that waits sends nothing", async () => {
       for (const [name, input, change] of [

@@ -110,7 +110,11 @@ async function clearanceUnder(
     };
     return { writes: [approvals.change(given, { status: 'used' }), ...settled, ...freeze], undo, thaw };
   }
-  if (live && isApproved(live) && (!live.change_terms || live.change_terms === (await question.change?.terms())))
+  if (
+    live &&
+    isApproved(live) &&
+    (!live.change_terms || live.change_terms === (await question.change?.approvalTerms()))
+  )
     return spending(live);
   if (covers(window, now, question.scopes, passed_on)) return { writes: [...settled, ...freeze], thaw };
 
@@ -123,12 +127,19 @@ async function clearanceUnder(
   if (twin?.status === 'refused') return { refusal: refusedBy(caller), writes: [] };
   if (twin && isApproved(twin)) return spending(twin);
 
+  // The person may have the earlier request's page open. Its link and its form then answer this one.
+  const earlier = twin?.status === 'pending' && twin.id !== id && showedThis(twin) ? twin : undefined;
+  const moving = earlier
+    ? [approvals.change(earlier, { status: 'used', preview: null, moved_to: id }), ...deletePreview(earlier)]
+    : [];
   const asked = {
     ...(await waiting(broker, caller, question)),
+    ...(earlier && { nonce: earlier.nonce }),
+    moved_to: null,
     terms,
     window_id,
     passed_on,
-    change_terms: (await question.change?.terms()) ?? null,
+    change_terms: (await question.change?.approvalTerms()) ?? null,
   };
   const [fields, ...sealing] =
     question.kind === 'call' && broker.settings.CONTENT_KEY ? sealPreview(broker, id, asked, asked.preview) : [asked];
@@ -136,7 +147,12 @@ async function clearanceUnder(
   const noting: Write[] = changeId ? [{ op: 'merge', ref: askedChanges.ref(changeId), fields: noted }] : [];
   return {
     refusal,
-    writes: [approval ? approvals.change(approval, fields) : approvals.create(id, fields), ...sealing, ...noting],
+    writes: [
+      approval ? approvals.change(approval, fields) : approvals.create(id, fields),
+      ...sealing,
+      ...noting,
+      ...moving,
+    ],
   };
 }
 

@@ -88,6 +88,7 @@ async function questionAt(broker: RequestBroker, id: string): Promise<ApprovalVi
     const preview = openPreview(broker, pending, previewDoc);
     return preview && { ...pending, preview };
   }
+  if (!pending && own?.moved_to && latest[0] === own) return questionAt(broker, own.moved_to);
   return pending ?? latest.find(({ status }) => status === 'refused') ?? latest[0];
 }
 

@@ -41,7 +41,7 @@ export interface Question {
   /** For a write whose page shows its change. */
   readonly change?: {
     /** An answer holds only while this is the same. */
-    terms(): Promise<string>;
+    approvalTerms(): Promise<string>;
     /** Where there is one, an answer also holds for any other call that has it. */
     essence(): Promise<string | undefined>;
   };

@@ -69,6 +69,21 @@ export class CallChange {
     return removesByPlace ? digestOf((await this.#workOut()).parts) : '';
   }
 
+  /** For the broker's own approval, which also lapses once the call would replace something other than its page showed. */
+  async approvalTerms(): Promise<string> {
+    const terms = await this.terms();
+    if (terms || this.#editsDocument) return terms;
+    const replaced = (await this.#workOut()).parts.flatMap((part): unknown => {
+      if (part.kind === 'cells' || part.kind === 'deleted') return part;
+      if (part.kind === 'draft') return part.before ?? [];
+      // REST takes the whole list of guests, and so drops whoever was invited meanwhile.
+      return part.kind === 'event' && part.before && this.#write.body.attendees && !this.#write.body.attendeesOmitted
+        ? [part.before.guests.toSorted()]
+        : [];
+    });
+    return replaced.length > 0 ? digestOf(replaced) : '';
+  }
+
   /** For an edit of a document: a hash that any call which makes the same change has too. */
   async essence(): Promise<string | undefined> {
     const { essence } = this.#editsDocument ? await this.#workOut() : {};
