@@ -11,6 +11,7 @@ import { checkReasonLength, objectFault, parseShape, Reason } from '../../../pro
 import { quote } from '../../../text/plain-text.ts';
 import { pacedDigestOf } from '../../approvals/question.ts';
 import { isBase64, isObject, nearestName } from './body.ts';
+import { checkLinkedTab } from './linked-tab.ts';
 import { checkParameters } from './parameters.ts';
 import { namesIn, toolArguments } from './tool-arguments.ts';
 
@@ -88,6 +89,7 @@ function parseParts(given: unknown, email: string): Omit<Call, 'digests'> {
     }
     const tool = toolSpec(id);
     const args = toolArguments(tool, params ?? {});
+    if (tool.access === 'write') checkLinkedTab(params ?? {}, args);
     return { method: tool, params: namesIn(tool, args), body: args, reason: checkReasonLength(reason) };
   }
   if (!isMethodId(id)) {
@@ -99,6 +101,7 @@ function parseParts(given: unknown, email: string): Omit<Call, 'digests'> {
     throw new Refusal('wrong_shape', `${id} takes no body. Give its arguments in params.`);
   }
   if (media && !method.uploadPath) throw new Refusal('wrong_shape', 'media is only for drive.files.create.');
+  if (method.access === 'write') checkLinkedTab(params ?? {}, body ?? {});
   return {
     method,
     params: checkParameters(method, params ?? {}, email),
