@@ -119,6 +119,13 @@ describe('edits to a document', () => {
     ['a copy of a picture', chips, [edit('End', '![picture](kix.1)')], /cannot be copied/],
     ['removing a section break', doc('a', SECTION, 'b'), [edit('[section break]', '')], /cannot be removed/],
     ['a horizontal line', doc('a'), [edit('', '---')], /horizontal line/],
+    ['a horizontal line with spaces', doc('a'), [edit('', '* * *')], /horizontal line/],
+    [
+      'a link whose address stands apart',
+      doc('a'),
+      [edit('', '[b][1]\n\n[1]: https://example.com')],
+      /where it stands/,
+    ],
     ['a suggestion written as a tag', doc('a day'), [edit('day', '<del>day</del>')], /set suggest/],
     ['a new suggestion written as a tag', doc('a day'), [edit('day', 'day <ins>off</ins>')], /set suggest/],
     ['one mark of a pair', doc(p(bold('Total due'), ' now')), [edit('due** now', 'owed')], /both of its marks/],

@@ -105,6 +105,14 @@ describe("documents, through a broker and Google's MCP server", () => {
     assert.match(await use('edit_document', { file: open(doc(...PLAN)), edits }), /^Nothing was changed/);
   });
 
+  test('the result says when a new list cannot start at the number that was given', async () => {
+    const file = open(doc(...PLAN));
+    const adding = (text) => use('edit_document', { file, edits: [{ old: '', new: text }] });
+    assert.doesNotMatch(await adding('1. One\n\nWhy\n\n2. Two\n\nEnd'), /starts a new list/);
+    assert.match(await adding('2024. A good year'), /numbered 2024 may read 1\. .* 2024\\\.$/m);
+    assert.match(await read(file), /2\. Two\n\nEnd\n\n1\. A good year$/);
+  });
+
   test('the list of tools describes an edit', async () => {
     const listed = (await tools.rpc('tools/list')).json.result.tools.find(({ name }) => name === 'edit_document');
     assert.deepEqual(Object.keys(listed.inputSchema.properties.edits.items.properties), ['old', 'new', 'section']);

@@ -117,6 +117,11 @@ describe('making files and slides, and commenting', () => {
     assert.deepEqual(['bold', 'link', 'italic'].map(having), [['bold'], ['inner'], ['one']]);
   });
 
+  it("gives a slide's tasks one box each", async () => {
+    const file = await make('presentation', '# Tasks\n- [x] Book\n- [ ] Pay\n\n# Apart\n- [x] Book\n\n- [ ] Pay');
+    assert.match(withoutIds(await read(file)), /Tasks\n☑ Book\n☐ Pay\n.*Apart\n☑ Book\n☐ Pay$/s);
+  });
+
   it('comments on a cell by its text or its address, answers, and resolves', async () => {
     add({
       id: 'costs',

@@ -126,7 +126,12 @@ export const editDocument = defineTool(
     const outcome = plan.before
       ? await checkSuggestion(agent, call, reply, plan.before)
       : 'Edited. The text now reads:';
-    const said = lines(outcome, plan.passage ? asData(plan.passage) : '(nothing)');
+    const said = lines(
+      outcome,
+      plan.passage ? asData(plan.passage) : '(nothing)',
+      plan.lostNumber !== undefined &&
+        `Google starts a new list at 1, so the item that you numbered ${plan.lostNumber} may read 1. To keep a number, write it as plain text: ${plan.lostNumber}\\.`,
+    );
     return keeper ? keeper.done(said, plan.undo) : said;
   },
 );

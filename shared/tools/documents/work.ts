@@ -34,12 +34,13 @@ export const PLANNING_EDITS = defineWork({
   output: v.object({
     ...Batch.entries,
     passage: v.string(),
+    lostNumber: v.optional(v.number()),
     before: v.optional(Digests),
     undo: v.optional(DocumentUndo),
   }),
   run({ reply, tab, id, edits, suggest, withUndo }) {
     const document = documentIn(reply);
-    const { requests, passages } = planEdits(tabsNamed(tabsOf(document), tab), edits, suggest);
+    const { requests, passages, lostNumber } = planEdits(tabsNamed(tabsOf(document), tab), edits, suggest);
     if (requests.length > MAX_REQUESTS)
       throw invalid('edits change too many cells or styles. Send them in several calls.');
     const all = passages.join('\n[…]\n');
@@ -47,6 +48,7 @@ export const PLANNING_EDITS = defineWork({
       requests,
       revisionId: document.revisionId,
       passage: all.length > MAX_SHOWN ? `${head(all, MAX_SHOWN)}…` : all,
+      lostNumber,
       before: suggest ? digestsOf(document) : undefined,
       undo: !withUndo ? undefined : suggest ? SUGGESTED : documentUndo(id, { reply, document }, requests),
     };

@@ -1,5 +1,6 @@
 // Markdown as slides: one for each heading.
 import type { MarkedToken, Token } from 'marked';
+import { withoutEntities } from '../../text/entities.ts';
 import { quote } from '../../text/plain-text.ts';
 import { invalid } from '../tool.ts';
 
@@ -30,18 +31,12 @@ const MOST_IN_PARAGRAPH = { characters: 2000, marks: 60 };
 const TOO_DEEP = /^(?:[ \t]*(?:>|[-+*] |\d+[.)] )){10}|^[ \t]{40}[-+*>\d]/m;
 
 const CODE = { fontFamily: 'Courier New' };
-const ENTITIES: Readonly<Record<string, string>> = { amp: '&', lt: '<', gt: '>', quot: '"', apos: "'", nbsp: '\u00a0' };
 
 /** The lexer has no extensions here, so every token is one of its own. */
 const isMarked = (token: Token): token is MarkedToken => typeof token.type === 'string';
 
 /** Slides drops these from inserted text, which would shift every later index. A vertical tab breaks a line. */
 const insertable = (text: string): string => text.replace(/\n/g, '\v').replace(/(?![\t\v])[\p{Cc}\ue000-\uf8ff]/gu, '');
-
-const decoded = (text: string): string =>
-  text.replace(/&(\w+);|&#(\d{1,6});/g, (whole, name: string = '', code?: string) =>
-    code ? String.fromCodePoint(Number(code)) : Object.hasOwn(ENTITIES, name) ? (ENTITIES[name] ?? whole) : whole,
-  );
 
 function runsOf(tokens: readonly Token[], style: Run['style'] = {}): Run[] {
   const run = (text: string, more = {}): Run[] => [{ text: insertable(text), style: { ...style, ...more } }];
@@ -59,12 +54,14 @@ function runsOf(tokens: readonly Token[], style: Run['style'] = {}): Run[] {
         throw invalid('These slides cannot hold a picture. Leave it out, or give a link to it.');
       case 'codespan':
         return run(token.text, CODE);
+      case 'checkbox':
+        return [];
       case 'br':
         return run('\n');
       case 'html':
         return run(/^<br ?\/?>$/i.test(token.text) ? '\n' : token.text);
       case 'text':
-        return token.tokens ? runsOf(token.tokens, style) : run(decoded(token.text));
+        return token.tokens ? runsOf(token.tokens, style) : run(withoutEntities(token.text));
       default:
         return run('text' in token ? token.text : token.raw);
     }
@@ -77,6 +74,7 @@ function paragraphsOf(token: Token, list?: Paragraph['list']): Paragraph[] {
     case 'space':
     case 'hr':
     case 'def':
+    case 'checkbox':
       return [];
     case 'list': {
       // Slides gives a whole list one kind of bullet.

@@ -6,9 +6,15 @@ import { type Atom, charactersOf, type NewBlock, type NewParagraph, refused } fr
 import { type Held, parseInline } from './parse-inline.ts';
 
 const PREFIX = /^([ \t]*)(?:([-+*]|\d{1,9}[.)])(?: +|$))?(?:(#{1,6})(?: +|$))?/;
-const RULE = /^\s*(?:-{3,}|\*{3,})\s*$/;
+const RULE = /^\s*(?:(?:- *){3,}|(?:\* *){3,})$/;
+/** Makes a heading of the line above it. */
+const UNDERLINE = /^={3,}\s*$/;
+/** Where a link such as `[text][1]` has its address. */
+const DEFINITION = /^ {0,3}\[([^[\]]+)\]: +<?(?:https?|mailto):/;
 const FENCE = /^\s*```[^`]*$/;
-const isDelimiter = (line = ''): boolean => /^[\s|:-]+$/.test(line) && line.includes('|') && /--|:-|-:/.test(line);
+/** Under a table's first row, one dash for each column is enough. Further down, `-` and `--` are values. */
+const isDelimiter = (line = '', dashes = /---|:-|-:/): boolean =>
+  /^[\s|:-]+$/.test(line) && line.includes('|') && dashes.test(line);
 
 /** The marks of a heading or an item that `text` begins with, or nothing. */
 export function prefixOf(text: string): string {
@@ -69,25 +75,36 @@ function rowOf(line: string, held: readonly Held[]): NewParagraph[][] {
   });
 }
 
+function usesDefinition(line: string, source: string): boolean {
+  const label = DEFINITION.exec(line)?.[1];
+  return label !== undefined && source.includes(`][${label}]`);
+}
+
 /** `indents` are those of the list that the first line is in. */
 export function parseBlocks(source: string, held: readonly Held[], indents?: readonly number[]): NewBlock[] {
   const lines = source.split('\n');
   const blocks: NewBlock[] = [];
   let read = lineReader(held, false, indents);
-  let [isCode, isInTable] = [false, false];
+  let [isCode, isInTable, delimiterAt] = [false, false, -1];
   for (const [index, line] of lines.entries()) {
     const last = blocks.at(-1);
-    const startsTable: boolean = !isInTable && line.includes('|') && isDelimiter(lines[index + 1]);
+    const startsTable: boolean = !isInTable && line.includes('|') && isDelimiter(lines[index + 1], /-/);
     const isRow: boolean = startsTable || /^\s*\|/.test(line) || (isInTable && line.includes('|'));
+    if (startsTable) delimiterAt = index + 1;
     if (FENCE.test(line)) isCode = !isCode;
     else if (isCode) {
       const atoms = parseInline(line.trimEnd(), held, true);
       if (atoms.length > 0) blocks.push({ kind: 'paragraph', heading: 0, atoms });
-    } else if (isRow && !isDelimiter(line)) {
+    } else if (isRow && index !== delimiterAt && !isDelimiter(line)) {
       if (last?.kind === 'table' && !startsTable) last.rows.push(rowOf(line, held));
       else blocks.push({ kind: 'table', rows: [rowOf(line, held)] });
       read = lineReader(held, false);
-    } else if (RULE.test(line)) throw refused('Google lets no program add a horizontal line. Leave --- out of new.');
+    } else if (RULE.test(line.trimEnd()))
+      throw refused('Google lets no program add a horizontal line. Leave --- out of new.');
+    else if (UNDERLINE.test(line) && lines[index - 1]?.trim() && last?.kind === 'paragraph' && !last.item)
+      blocks[blocks.length - 1] = { ...last, heading: 1 };
+    else if (usesDefinition(line, source))
+      throw refused('Give each link its address where it stands, as [text](https://example.com).');
     else if (!isRow) blocks.push(...read(line));
     isInTable = isRow && !isCode;
   }

@@ -1,5 +1,6 @@
 // One line of a model's Markdown as atoms.
 import { Lexer, type MarkedToken, type Token, Tokenizer } from 'marked';
+import { withoutEntities } from '../../../text/entities.ts';
 import { quote } from '../../../text/plain-text.ts';
 import { type Mark, type Marks, safeAddress } from '../../../editors/documents/marks.ts';
 import { type Atom, charactersOf, refused } from './atoms.ts';
@@ -34,14 +35,9 @@ const TAGS: Readonly<Record<string, readonly [Mark, string]>> = {
   del: ['suggested', 'del'],
 };
 
-const ENTITIES: Readonly<Record<string, string>> = {
-  amp: '&',
-  lt: '<',
-  gt: '>',
-  quot: '"',
-  '#39': "'",
-  nbsp: '\u00a0',
-};
+/** Markdown sees no bold in `**Note:**text`, which is how a language without spaces writes it. */
+const UNSEEN_BOLD = /\*\*(?!\s)([^*]+)(?<!\s)\*\*/;
+
 const KNOWN = ['strong', 'em', 'del', 'link', 'image', 'codespan', 'html', 'escape', 'text'];
 const isKnown = (token: Token): token is MarkedToken => KNOWN.includes(token.type);
 
@@ -99,10 +95,8 @@ export function parseInline(line: string, held: readonly Held[], isCode = false)
     else if (token.type === 'escape') write(token.text, marks);
     else if (token.type === 'image') atoms.push(pictureAt(addressIn(token.href)));
     else
-      write(
-        token.raw.replace(/&(#39|amp|lt|gt|quot|nbsp);/g, (_, name: string) => ENTITIES[name] ?? ''),
-        marks,
-      );
+      for (const [index, part] of token.raw.split(UNSEEN_BOLD).entries())
+        write(withoutEntities(part), index % 2 === 1 ? { ...marks, bold: 'b' } : marks);
   }
 
   if (isCode) write(line, { code: 'code' });

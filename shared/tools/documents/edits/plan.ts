@@ -19,6 +19,8 @@ export interface Plan {
   readonly requests: Record<string, unknown>[];
   /** The changed places as they will read, in order. */
   readonly passages: string[];
+  /** The number of an item that starts a new list, where that is not 1. */
+  readonly lostNumber?: number;
 }
 
 interface Located extends Span {
@@ -108,10 +110,12 @@ export function planEdits(tabs: readonly Tab[], edits: readonly Edit[], suggests
     return {
       requests: steps.map((step) => requestOf(step, flow.segment)),
       passages: passages.map((passage) => (places ? `[${places}]\n${passage}` : passage)),
+      lostNumber: steps.find(({ firstNumber = 1 }) => firstNumber !== 1)?.firstNumber,
     };
   });
   return {
     requests: plans.toReversed().flatMap(({ requests }) => requests),
     passages: plans.flatMap(({ passages }) => passages),
+    lostNumber: plans.find(({ lostNumber }) => lostNumber !== undefined)?.lostNumber,
   };
 }

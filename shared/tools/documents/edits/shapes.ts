@@ -1,6 +1,6 @@
 // The requests that make paragraphs headings, items of a list, or plain.
 import type { Paragraph, Shape } from '../../../editors/documents/content.ts';
-import { keyOfShape, type NewParagraph, refused } from './atoms.ts';
+import { keyOfShape, type NewParagraph, refused, textOf } from './atoms.ts';
 import { insertText, type Step } from './steps.ts';
 
 /** A paragraph once the text has changed. */
@@ -59,7 +59,8 @@ export function paragraphSteps(placed: readonly Placed[]): Step[] {
   });
 }
 
-const isNumbered = (one?: Placed): boolean => one?.wanted.item?.number !== undefined;
+const numberOf = (one?: Placed): number | undefined => one?.wanted.item?.number;
+const isNumbered = (one?: Placed): boolean => numberOf(one) !== undefined;
 const levelOf = (one?: Placed): number => one?.wanted.item?.level ?? 0;
 
 function runsOf(placed: readonly Placed[], belongs: (one: Placed, run: readonly Placed[]) => boolean): Placed[][] {
@@ -79,24 +80,55 @@ function listOf(run: readonly Placed[]): Step[] {
   const bulletPreset = isNumbered(run[0]) ? 'NUMBERED_DECIMAL_ALPHA_ROMAN' : 'BULLET_DISC_CIRCLE_SQUARE';
   return [
     ...run.toReversed().flatMap((one) => (levelOf(one) > 0 ? [insertText(one.start, '\t'.repeat(levelOf(one)))] : [])),
-    { kind: 'createParagraphBullets', start, end: end + tabs - 1, fields: { bulletPreset } },
+    {
+      kind: 'createParagraphBullets',
+      start,
+      end: end + tabs - 1,
+      fields: { bulletPreset },
+      firstNumber: numberOf(run[0]),
+    },
   ];
 }
 
-/** A list has one kind of glyph. So it is made whole, which keeps its count, and sub-lists of the other kind again. */
-function listsOf(items: readonly Placed[]): Step[] {
-  const lists = runsOf(items, (one, [first]) => levelOf(one) > levelOf(first) || isNumbered(one) === isNumbered(first));
+/**
+ * A list has one kind of glyph. So it is made whole, which keeps its count, and sub-lists of the other kind again.
+ * `asides` are taken out of it in the same way.
+ */
+function listsOf(items: readonly Placed[], asides: ReadonlySet<Placed> = new Set()): Step[] {
+  const lists = runsOf(
+    items,
+    (one, [first]) => asides.has(one) || levelOf(one) > levelOf(first) || isNumbered(one) === isNumbered(first),
+  );
   return lists.flatMap((run) => {
     const others = run.filter((one) => isNumbered(one) !== isNumbered(run[0]));
     const unlisted = runsOf(others, () => true).flatMap((part) =>
       unlist(part[0]?.start ?? 0, (part.at(-1)?.end ?? 0) - 1),
     );
-    return [...listOf(run), ...unlisted, ...listsOf(others)];
+    return [...listOf(run), ...unlisted, ...listsOf(others.filter(({ wanted }) => wanted.item))];
   });
 }
 
+const getsBullet = (one: Placed): boolean => Boolean(one.wanted.item) && needsList(one);
+
+/** The new paragraphs and bullets between two new items whose numbers count on across them. */
+function asidesIn(placed: readonly Placed[]): Set<Placed> {
+  const asides = new Set<Placed>();
+  let [next, between]: [number | undefined, Placed[]] = [undefined, []];
+  for (const one of placed) {
+    const number = levelOf(one) === 0 ? numberOf(one) : undefined;
+    if (number !== undefined) {
+      if (number === next && getsBullet(one)) for (const aside of between) asides.add(aside);
+      [next, between] = [getsBullet(one) ? number + 1 : undefined, []];
+    } else if (one.wanted.item ? getsBullet(one) : one.isNew && !textOf(one.wanted.atoms).startsWith('\t'))
+      between.push(one);
+    else next = undefined;
+  }
+  return asides;
+}
+
 export function listSteps(placed: readonly Placed[]): Step[] {
-  const items = placed.filter((one) => one.wanted.item && needsList(one));
+  const asides = asidesIn(placed);
+  const items = placed.filter((one) => getsBullet(one) || asides.has(one));
   const hidesTab = ({ item, heading, runs }: Paragraph): boolean =>
     Boolean(item ?? heading) && runs[0]?.text[0] === '\t';
   if (items.some(({ from, isNew }) => !isNew && from.some(hidesTab))) {
@@ -104,5 +136,5 @@ export function listSteps(placed: readonly Placed[]): Step[] {
       'That paragraph begins with a tab, which Google would take for its level. Delete it and add it anew.',
     );
   }
-  return listsOf(items);
+  return listsOf(items, asides);
 }

@@ -5,6 +5,8 @@ export interface Step {
   /** As in Google's `Request`. */
   readonly kind: string;
   readonly start: number;
+  /** For a new list: the number that its first item was given. No request can set that. */
+  readonly firstNumber?: number;
   /** With it the request takes a range, and without it a location. */
   readonly end?: number;
   /** A cell of the table at `start`. */
