@@ -64,6 +64,11 @@ for (const UPSTREAM of UPSTREAMS) {
       assert.match(await read('word'), /Notice is 30 days\./);
     });
 
+    it('reads an Excel file that was uploaded as CSV', async () => {
+      add({ ...EXCEL, id: 'mislabelled', mimeType: 'text/csv' });
+      assert.match(await read('mislabelled'), /Tea,3/);
+    });
+
     it('says how to make an Office file editable', async () => {
       add(EXCEL);
       for (const input of [{ range: 'A1' }, { append: true }]) {

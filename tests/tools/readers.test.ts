@@ -50,6 +50,18 @@ Tea,,0.3,,,,#DIV/0!
 
 --- Sheet: Rates (hidden)
 1234567890123`,
+  'uncalculated.xlsx': `--- Sheet: Sheet1
+1,2,=A1+B1
+Portal,-3.00
+[Link in A2: https://example.com/pay]
+[Text box: Due Friday]`,
+  'stamped-scan.pdf': `--- Page 1 of 1
+Scanned on 2026-02-01
+[This page has little text. Any more is in a scan or a picture, which cannot be read.]`,
+  'absent-font.pdf': `[Some text may be missing. Text in an Asian font that this PDF does not hold cannot be read. Ask the user to open it.]
+
+--- Page 1 of 1
+Invoice 5`,
   'openpyxl.xlsx': `--- Sheet: Sheet
 Name,When,Sum,Time
 Tea,2026-02-01 09:30:00,=1+2,9:05:00
@@ -99,6 +111,38 @@ test("Word's clauses have their numbers, and a tracked deletion is struck out", 
     'word/document.xml': `<w:document>${[0, 1, 1, 0].map((depth) => clause(depth)).join('')}${clause(1, edit)}</w:document>`,
   });
   assert.equal((await read('a.docx', bytes)).split('\n\n')[0], 'I. x\n  I.a) x\n  I.b) x\nII. x\n  II.a) ~~30~~60');
+});
+
+test("Word's raised numbers, ticks, lists of choices, links in fields and fractions keep their meaning", async () => {
+  const run = (inner) => `<w:r>${inner}</w:r>`;
+  const text = (words) => run(`<w:t>${words}</w:t>`);
+  const field = (data) => run(`<w:fldChar><w:ffData>${data}</w:ffData></w:fldChar>`);
+  const paragraphs = [
+    text('500') + run('<w:rPr><w:vertAlign w:val="superscript"/></w:rPr><w:t>1</w:t>'),
+    field('<w:checkBox><w:default w:val="0"/><w:checked/></w:checkBox>') + text(' Vegan'),
+    field('<w:checkBox><w:default w:val="0"/></w:checkBox>') + text(' Fish'),
+    run('<w:sym w:font="Wingdings" w:char="F0FE"/>') + text(' Yes'),
+    field('<w:ddList><w:result w:val="1"/><w:listEntry w:val="S"/><w:listEntry w:val="M"/></w:ddList>'),
+    run('<w:instrText> HYPERLINK "https://example.com/pay" </w:instrText>') + text('Pay'),
+    `<m:oMath><m:f><m:num>${text(1)}</m:num><m:den>${text(2)}</m:den></m:f></m:oMath>`,
+  ];
+  const document = `<w:document>${paragraphs.map((inner) => `<w:p>${inner}</w:p>`).join('')}</w:document>`;
+  assert.deepEqual(
+    (await read('a.docx', changed('libreoffice.docx', { 'word/document.xml': document }))).split('\n\n', 7),
+    [...['500^1', '☒ Vegan', '☐ Fish', '☑ Yes', 'M', '[link: https://example.com/pay] Pay', '(1)/(2)']],
+  );
+});
+
+test("a slide's comments are read, in the older form and the newer", async () => {
+  const relation = (name) => `<Relationship Id="${name}" Type="x/comments" Target="../${name}.xml"/>`;
+  const bytes = changed('python-pptx.pptx', {
+    'ppt/slides/_rels/slide1.xml.rels': `<Relationships>${relation('old')}${relation('new')}</Relationships>`,
+    'ppt/slides/slide1.xml':
+      '<p:sld><a:p><a:r><a:t>9</a:t></a:r><a:r><a:rPr baseline="30000"/><a:t>2</a:t></a:r></a:p></p:sld>',
+    'ppt/old.xml': '<p:cmLst><p:cm><p:text>Too long</p:text></p:cm></p:cmLst>',
+    'ppt/new.xml': '<p188:cm><p188:txBody><a:p><a:r><a:t>Agreed</a:t></a:r></a:p></p188:txBody></p188:cm>',
+  });
+  assert.match(await read('a.pptx', bytes), /^9\^2\n\[Comment: Too long\]\n\[Comment: Agreed\]$/m);
 });
 
 test('an attached mail shows its author, its HTML and its own attachments', async () => {

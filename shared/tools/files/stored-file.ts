@@ -7,6 +7,7 @@ import { quote } from '../../text/plain-text.ts';
 import { type Agent, brokeOff, Text } from '../agent.ts';
 import { asData, fillPage, lines, more, type Place, showPage } from '../pages.ts';
 import { decodeText } from '../readers/decode-text.ts';
+import { formatOf } from '../readers/formats.ts';
 import { MAX_FILE_BYTES, readBytes, type Reading } from '../readers/read.ts';
 import { invalid, type ToolResult } from '../tool.ts';
 import { base64Of } from './download.ts';
@@ -98,9 +99,12 @@ export async function readStoredFile(agent: Agent, file: TypedFile, asked: Asked
     if (text) return { text };
     throw cannot('It is too large to read, at over 10 MiB. Ask the user for the part that matters.');
   }
-  const reading: Reading = isText(mimeType)
-    ? { kind: 'text', text: decodeText(bytes) }
-    : await readBytes({ bytes, name, mimeType });
+  // Drive takes the type from whoever uploaded the file.
+  const isPacked = ['zip', 'pdf', 'compound'].includes(formatOf({ bytes, name: '', mimeType }));
+  const reading: Reading =
+    isText(mimeType) && !isPacked
+      ? { kind: 'text', text: decodeText(bytes) }
+      : await readBytes({ bytes, name, mimeType });
   if (reading.kind === 'unreadable') throw cannot(reading.why);
   if (reading.kind === 'text') return { text: showText(reading.text, asked) };
   return {

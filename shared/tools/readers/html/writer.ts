@@ -8,6 +8,9 @@ export interface Marks {
 
 const PLAIN: Marks = { hidden: false, struck: false };
 
+/** A raised number gets a mark, or 500 with the footnote 1 would read 5001. */
+export const raised = (text: string): string => text.replace(/^(?=[-−]?\d)/, '^');
+
 /** Deeper quotes and lists are not set further in, or a small mail could make a huge text. */
 const MAX_INDENT = 16;
 

@@ -22,6 +22,8 @@ interface Book {
   /** By a cell's style. */
   readonly patterns: readonly string[];
   readonly firstDay: number;
+  /** Its writer left the formulas for Excel to work out. */
+  readonly isUncalculated: boolean;
 }
 
 export function excelText(archive: Archive, main: string): string {
@@ -35,12 +37,17 @@ export function excelText(archive: Archive, main: string): string {
     strings: Array.from(inPart('sharedStrings', 'si'), stringOf),
     patterns: [...inPart('styles', 'styleSheet')].flatMap(patternsOf),
     firstDay: isOn(childAt(workbook, 'workbookPr')?.attribs.date1904) ? DAYS_TO_1904 : 0,
+    isUncalculated: isOn(childAt(workbook, 'calcPr')?.attribs.fullCalcOnLoad),
   };
   let text = '';
   for (const { attribs } of childrenOf(childAt(workbook, 'sheets'), 'sheet')) {
     if (text.length > MAX_TEXT) break;
     const path = relations.get(attribs['r:id'] ?? '')?.target ?? '';
-    const content = [sheetText(archive, path, book) || '[It has no cells.]', ...commentsOn(archive, path)];
+    const content = [
+      sheetText(archive, path, book) || '[It has no cells.]',
+      ...commentsOn(archive, path),
+      ...textBoxesOn(archive, path),
+    ];
     text += `--- Sheet: ${attribs.name}${/hidden/i.test(attribs.state ?? '') ? ' (hidden)' : ''}\n${content.join('\n')}\n\n`;
   }
   return text.trimEnd();
@@ -69,13 +76,15 @@ function patternsOf(styles: Element): string[] {
   });
 }
 
-function cellText(cell: Element, { strings, patterns, firstDay }: Book): string {
+function cellText(cell: Element, { strings, patterns, firstDay, isUncalculated }: Book): string {
   const { t: type = 'n', s: style = '0' } = cell.attribs;
   if (type === 'inlineStr') return stringOf(childAt(cell, 'is'));
   const value = DomUtils.textContent(childAt(cell, 'v') ?? []);
   const formula = childAt(cell, 'f');
   // A program that writes a formula need not work it out.
   if (value === '') return formula && type !== 'str' ? `=${DomUtils.textContent(formula)}` : '';
+  // XlsxWriter stores 0 for every result that it was not given.
+  if (formula && isUncalculated && value === '0') return `=${DomUtils.textContent(formula)}`;
   if (type === 's') return strings[Number(value)] ?? '';
   if (type === 'b') return isOn(value) ? 'TRUE' : 'FALSE';
   if (type !== 'n' || Number.isNaN(Number(value))) return unescaped(value);
@@ -85,6 +94,8 @@ function cellText(cell: Element, { strings, patterns, firstDay }: Book): string 
   if (/^(?:general|@)$/i.test(pattern)) return plain;
   const number = Number(value) + (pattern.startsWith('yyyy') ? firstDay : 0);
   const shown = format(pattern, number, { throws: false, invalid: plain, overflow: plain, nbsp: false }).trim();
+  // Accounts may show a loss by its colour alone.
+  if (number < 0 && /[1-9]/.test(shown) && !/[-−(▲△]/.test(shown)) return `-${shown}`;
   return shown || (Number(value) === 0 ? '' : `[hidden: ${plain}]`);
 }
 
@@ -98,8 +109,14 @@ const quoted = (cell: string): string => (/[",\n]/.test(cell) ? `"${cell.replace
 
 function sheetText(archive: Archive, path: string, book: Book): string {
   let [text, number, last] = ['', 0, 0];
-  for (const element of archive.elements(path, 'col', 'row')) {
-    const { hidden, r, min, max } = element.attribs;
+  const relations = archive.relations(path);
+  for (const element of archive.elements(path, 'col', 'row', 'hyperlink')) {
+    const { hidden, r, min, max, ref } = element.attribs;
+    if (element.name === 'hyperlink') {
+      const link = relations.get(element.attribs['r:id'] ?? '')?.target;
+      if (link) text += `[Link in ${ref}: ${link}]\n`;
+      continue;
+    }
     if (element.name === 'col') {
       const columns = [...new Set([nameOf(Number(min)), nameOf(Number(max))])].join(' to ');
       if (isOn(hidden)) text += `[Hidden columns: ${columns}]\n`;
@@ -121,6 +138,13 @@ function sheetText(archive: Archive, path: string, book: Book): string {
     if (text.length > MAX_TEXT) break;
   }
   return text.trimEnd();
+}
+
+function textBoxesOn(archive: Archive, sheet: string): string[] {
+  return targetsOf(archive.relations(sheet), 'drawing')
+    .flatMap((path) => [...archive.elements(path, 'txBody')])
+    .map((box) => childrenOf(box, 'p').map(stringOf).join('\n').trim())
+    .flatMap((text) => (text ? `[Text box: ${text}]` : []));
 }
 
 const commentsOn = (archive: Archive, sheet: string): string[] =>

@@ -1,7 +1,7 @@
 import type { Element } from 'domhandler';
 import { DomUtils } from 'htmlparser2';
 import { rowWriter } from '../html/table.ts';
-import { Writer } from '../html/writer.ts';
+import { raised, Writer } from '../html/writer.ts';
 import { MAX_TEXT } from '../reading.ts';
 import { type Archive, childAt, childrenOf, isOn, type Relation, targetsOf } from './archive.ts';
 
@@ -29,6 +29,13 @@ export function powerPointText(archive: Archive, main: string): string {
     for (const notes of targetsOf(slide.relations, 'notesSlide')) {
       const bodies = [...archive.elements(notes, 'sp')].filter((shape) => roleOf(shape) === 'body');
       out.indented('Speaker notes: ', '  ', () => bodies.forEach((body) => writeShapes(body, slide)));
+    }
+    for (const comments of targetsOf(slide.relations, 'comments')) {
+      // Older files keep a comment in `text`, and newer ones keep it and each reply in `txBody`.
+      for (const body of archive.elements(comments, 'text', 'txBody')) {
+        const parts = body.name === 'text' ? [body] : childrenOf(body, 'p');
+        writeLine(`[Comment: ${parts.map((part) => DomUtils.textContent(part).trim()).join(' ')}]`, slide);
+      }
     }
   }
   return out.finish();
@@ -64,7 +71,8 @@ function writeParagraph(paragraph: Element, { out, hidden, relations }: Slide): 
     for (const run of childrenOf(paragraph)) {
       if (run.name === 'br') out.lineBreak();
       const marks = { hidden, struck: /^(?:sng|dbl)/.test(childAt(run, 'rPr')?.attribs.strike ?? '') };
-      out.words(DomUtils.textContent(childAt(run, 't') ?? []), marks);
+      const text = DomUtils.textContent(childAt(run, 't') ?? []);
+      out.words(parseFloat(childAt(run, 'rPr')?.attribs.baseline ?? '') > 0 ? raised(text) : text, marks);
       const link = relations.get(childAt(run, 'rPr', 'hlinkClick')?.attribs['r:id'] ?? '');
       if (link?.type === 'hyperlink') out.words(` [${link.target}]`, marks);
     }

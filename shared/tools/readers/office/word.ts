@@ -1,7 +1,7 @@
 import type { Element } from 'domhandler';
 import { DomUtils } from 'htmlparser2';
 import { rowWriter, spanOf } from '../html/table.ts';
-import { type Marks, Writer } from '../html/writer.ts';
+import { type Marks, raised, Writer } from '../html/writer.ts';
 import { MAX_TEXT } from '../reading.ts';
 import { type Archive, childAt, childrenOf, isOn, type Relation, targetsOf } from './archive.ts';
 import { numberingOf, valueAt } from './word-numbering.ts';
@@ -9,12 +9,25 @@ import { numberingOf, valueAt } from './word-numbering.ts';
 interface Context {
   readonly out: Writer;
   readonly marks: Marks;
+  readonly isRaised?: boolean;
   readonly relations: ReadonlyMap<string, Relation>;
   readonly styles: ReadonlyMap<string | undefined, Element>;
   readonly labelOf: (list: string, level: number) => string;
 }
 
 const SIGNS = new Map(Object.entries({ tab: ' ', ptab: ' ', noBreakHyphen: '-' }));
+
+/** The boxes and ticks of Wingdings and Wingdings 2, by font and code. Forms use them for their answers. */
+const TICKS = new Map(
+  Object.entries({
+    ...{ 'Wingdings 6F': '☐', 'Wingdings 71': '☐', 'Wingdings A8': '☐', 'Wingdings 78': '☒', 'Wingdings FD': '☒' },
+    ...{ 'Wingdings FE': '☑', 'Wingdings FC': '✓', 'Wingdings FB': '✗' },
+    ...{ 'Wingdings 2 A3': '☐', 'Wingdings 2 52': '☑', 'Wingdings 2 54': '☒', 'Wingdings 2 50': '✓' },
+  }),
+);
+
+/** The parts of an equation, and the sign that stands before each. */
+const MATH = new Map(Object.entries({ num: '', den: '/', sup: '^', sub: '_' }));
 
 export function wordText(archive: Archive, main: string): string {
   const relations = archive.relations(main);
@@ -63,9 +76,23 @@ function write(element: Element, context: Context): void {
   const { out, marks } = context;
   if (name === 'p') writeParagraph(element, context);
   else if (name === 'tbl') writeTable(element, context);
-  else if (name === 'r') writeChildren(element, { ...context, marks: marksOf(element, context) });
-  else if (name === 't' || name === 'delText') out.words(DomUtils.textContent(element), marks);
-  else if (name === 'br' || name === 'cr') out.lineBreak();
+  else if (name === 'r') {
+    const isRaised = valueAt(element, 'rPr', 'vertAlign') === 'superscript';
+    writeChildren(element, { ...context, marks: marksOf(element, context), isRaised });
+  } else if (name === 't' || name === 'delText') {
+    const text = DomUtils.textContent(element);
+    out.words(context.isRaised ? raised(text) : text, marks);
+  } else if (name === 'sym')
+    out.words(TICKS.get(`${attribs.font} ${attribs.char?.slice(-2).toUpperCase()}`) ?? '[symbol]', marks);
+  else if (name === 'ffData') out.words(answerIn(element), marks);
+  else if (name === 'instrText') out.words(linkIn(DomUtils.textContent(element)), marks);
+  else if (name === 'fldSimple') {
+    out.words(linkIn(attribs.instr ?? ''), marks);
+    writeChildren(element, context);
+  } else if (MATH.has(name)) {
+    const text = textOf(element, context);
+    if (text) out.words(`${MATH.get(name)}(${text})`, marks);
+  } else if (name === 'br' || name === 'cr') out.lineBreak();
   else if (SIGNS.has(name)) out.words(SIGNS.get(name) ?? '', marks);
   else if (name === 'docPr') out.words(attribs.descr ? ` [picture: ${attribs.descr}] ` : ' [picture] ', marks);
   else if (/^(?:footnote|endnote|comment)Reference$/.test(name)) {
@@ -78,6 +105,22 @@ function write(element: Element, context: Context): void {
     const link = context.relations.get(attribs['r:id'] ?? '')?.target;
     if (link && link !== DomUtils.textContent(element)) out.words(` [${link}]`, marks);
   } else if (name !== 'Fallback' && !name.endsWith('Pr')) writeChildren(element, context);
+}
+
+/** A form's box or list keeps its answer in its own data, and has no text. */
+function answerIn(field: Element): string {
+  const [box, list] = [childAt(field, 'checkBox'), childAt(field, 'ddList')];
+  const tick = childAt(box, 'checked') ?? childAt(box, 'default');
+  if (box) return isOn(tick && (tick.attribs.val ?? '1')) ? '☒' : '☐';
+  return (
+    childrenOf(list, 'listEntry')[Number(valueAt(list, 'result') ?? valueAt(list, 'default') ?? 0)]?.attribs.val ?? ''
+  );
+}
+
+/** A link may also be a field, whose instruction comes before its text. */
+function linkIn(instruction: string): string {
+  const address = /^\s*HYPERLINK\s+"([^"]+)"/.exec(instruction)?.[1];
+  return address ? ` [link: ${address}] ` : '';
 }
 
 /** A style, and those that it is based on. */
