@@ -53,7 +53,7 @@ export const CORRECTIONS = {
     {
       why: 'A reply passes over an automatic one, which a header marks',
       steps: /^draft_mail as a reply$/,
-      undo: inQuery('metadataHeaders', /&Auto-Submitted$/),
+      undo: inQuery('metadataHeaders', /&Auto-Submitted&Precedence&X-Autoreply&X-Autorespond$/),
     },
     {
       why: "A list gives each event's type, series, organizer, files and video link",

@@ -22,6 +22,7 @@ for (const upstream of UPSTREAMS) {
       spam: { from: 'eve@example.org', labelIds: ['SPAM'] },
       'a bounce': { from: 'mailer-daemon@example.org' },
       'an absence notice': { from: 'carol@example.com', subject: 'Away', headers: 'Auto-Submitted: auto-replied' },
+      'an older absence notice': { from: 'carol@example.com', subject: 'Away', headers: 'Precedence: auto_reply' },
     })) {
       it(`answers the last real message, and not ${name}`, async () => {
         const thread = name.replaceAll(' ', '-');

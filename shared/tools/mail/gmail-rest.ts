@@ -10,7 +10,18 @@ import { RestMessage } from './rest-message.ts';
 
 /** Gmail's list has no subjects or senders, so each thread is one more call against the session's limit. */
 const THREADS = 10;
-const REPLY_HEADERS = ['From', 'Reply-To', 'To', 'Subject', 'Message-ID', 'References', 'Auto-Submitted'];
+const REPLY_HEADERS = [
+  'From',
+  'Reply-To',
+  'To',
+  'Subject',
+  'Message-ID',
+  'References',
+  'Auto-Submitted',
+  'Precedence',
+  'X-Autoreply',
+  'X-Autorespond',
+];
 const UNOPENED: Thread = { messages: [], total: 0 };
 
 const Listed = v.object({ nextPageToken: Text, threads: listOf(v.object({ id: Text, snippet: Text })) });

@@ -24,6 +24,8 @@ export interface Answered {
 
 const isAutomatic = (mail: Mail): boolean =>
   /^auto-replied/i.test(mail.headers['auto-submitted'] ?? '') ||
+  /^auto[-_]reply/i.test(mail.headers.precedence ?? '') ||
+  ['x-autoreply', 'x-autorespond'].some((name) => name in mail.headers) ||
   AUTOMATIC_SUBJECT.test(decoded(mail.headers.subject ?? '')) ||
   sendersOf(mail).some((address) => BOUNCES.test(address));
 
