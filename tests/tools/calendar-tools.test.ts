@@ -156,6 +156,26 @@ describe("calendars through Google's MCP server", () => {
     assert.match(text, (await stored('lunch')).description ? /did not empty the description/ : /The event is changed/);
   });
 
+  it('does not claim to move a series to a day that its rule leaves out', async () => {
+    const times = { start: '2031-04-07T10:00', end: '2031-04-07T11:00' };
+    const made = await use('create_event', { title: 'Sync', ...times, repeat: 'FREQ=WEEKLY;BYDAY=MO,TH;COUNT=3' });
+    const event = /Id: (\S+)/.exec(made)[1];
+    assert.match(await fails('update_event', { event, start: '2031-04-08T10:00' }), /BYDAY=MO,TH.*nothing was changed/);
+    assert.match(await use('update_event', { event, start: '2031-04-07T14:00' }), /Mon 2031-04-07 14:00 to 15:00/);
+    assert.match(await use('update_event', { event, start: '2031-04-10T14:00' }), /Thu 2031-04-10 14:00 to 15:00/);
+  });
+
+  it('takes guests as find_person gives them', async () => {
+    plan(person.email, { id: 'named', summary: 'Named', ...at('2030-07-09', '12:00', '13:00') });
+    const add_guests = ['Bob Example <bob@example.com>; "Doe, Carol" <carol@example.com>'];
+    assert.match(
+      await use('update_event', { event: 'named', add_guests }),
+      /With: bob@example.com.*, carol@example.com/,
+    );
+    const joined = 'dan@example.com Eve <eve@example.com>';
+    assert.match(await fails('update_event', { event: 'named', add_guests: joined }), /bare address/);
+  });
+
   it('writes nothing where a change cannot be, or is none', async () => {
     const writes = () =>
       broker.google.calls.filter(({ method }) => /(update|delete|create|to)_event/.test(method)).length;

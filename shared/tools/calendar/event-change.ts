@@ -7,7 +7,7 @@ import type { NamedCalendar } from './calendar.ts';
 import { calendarArgument, OWN } from './calendars.ts';
 import type { Event } from './event.ts';
 import { onItsClock } from './event-text.ts';
-import { asDateTime, later, parseGivenTime, type Span, spanOf, type Time } from './times.ts';
+import { asDateTime, dayOf, later, parseGivenTime, showDay, type Span, spanOf, type Time } from './times.ts';
 
 export interface Wanted {
   readonly title?: string;
@@ -51,11 +51,25 @@ function inZoneOfSeries({ event, calendar }: Target, times: Times): Times & { ti
   return { start: local(times.start), end: local(times.end), timeZone };
 }
 
+/** Google's tool cannot change a rule, so the later dates would stay on the days that it names. */
+function checkSeriesDay({ recurrence, start: first }: Event, start: Time | undefined): void {
+  const rule = recurrence.find((line) => line.startsWith('RRULE:') && /[:;]BY/.test(line));
+  const was = onItsClock(first).at;
+  if (!rule || !start || start.kind === 'exact' || dayOf(start.at) === dayOf(was)) return;
+  const weekdays = /BYDAY=([A-Z,]+)(?:;|$)/.exec(rule)?.[1];
+  const isOnlyByWeekday = !/BY(?!DAY)/.test(rule);
+  if (isOnlyByWeekday && weekdays?.split(',').includes(showDay(start.at).slice(0, 2).toUpperCase())) return;
+  throw invalid(
+    `That series repeats by ${quote(rule)}, which cannot be changed here, so nothing was changed. For another time of day, give its first date, ${dayOf(was)}. For other days, move one date by its Id, or cancel the series and make a new one.`,
+  );
+}
+
 function newTimes(target: Target, wanted: Times): Record<string, unknown> {
   const { event } = target;
   const { start, end, timeZone } = inZoneOfSeries(target, wanted);
   const given = start ?? end;
   if (!given) return {};
+  checkSeriesDay(event, start);
   const wasAllDay = Boolean(event.start.date);
   const zone = given.kind === 'local' && timeZone ? { timeZone } : {};
   const both = (span: Span): Record<string, unknown> => ({

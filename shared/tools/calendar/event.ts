@@ -67,7 +67,9 @@ export function typeOf({ eventType }: Event): string {
 
 export function parseGuests(field: string, given: readonly string[]): string[] {
   const emails = given
-    .flatMap((list) => list.split(','))
+    // find_person and read_thread give a person as `Bob <bob@example.com>`.
+    .map((list) => list.replace(/(?<=^|[,;])(?: *"[^"]*" ?|[^,;<>@"]*)<([^<>]*)>/g, '$1'))
+    .flatMap((list) => list.split(/[,;]/))
     .map((one) => one.trim())
     .filter(Boolean);
   const wrong = emails.find((email) => !isEmail(email));
