@@ -27,6 +27,8 @@ const FAILURES = {
   'no permission': [fault({ status: 200, message: 'The caller does not have permission' }), 424, 'google_error', /permission\. \w/],
   'no permission, as 403': [fault({ status: 403 }), 424, 'google_error', /permission\. \w/],
   "a minute's quota": [fault({ status: 429 }), 429, 'rate_limited', /Wait a minute/],
+  "a product's own limit": [fault({ status: 200, message: 'Rate Limit Exceeded' }), 429, 'rate_limited', /Wait a minute/],
+  'a bad range with a misleading name': [fault({ status: 200, message: 'Range (Timeout!A0) exceeds grid limits' }), 424, 'google_error', /Correct the arguments/],
   "the day's quota": [() => ({ dailyQuota: 0 }), 429, 'rate_limited', /midnight Pacific time, which is \d{4}.*Scaled Tier/],
   'a refusal by the user': [fault({ status: 200, reason: 'UserDeniedAction', message: DECLINED }), 403, 'access_denied', /declined.*Do not repeat/],
   'a form that we lack': [fault({ status: 400, reason: 'MissingRequiredClientCapability' }), 424, 'google_error', /by hand/],
@@ -96,7 +98,7 @@ describe("the failures of Google's tools", () => {
     ];
     for (const trouble of [
       ...['lose-reply', 'half-reply', 'cut', 'garbage', 'empty'].map((mode) => ({ mode })),
-      ...[500, 503].map((status) => ({ status })),
+      ...[408, 499, 500, 503].map((status) => ({ status })),
       ...texts.map((message) => ({ status: 200, message })),
     ]) {
       for (const transport of ['json', 'stream']) {

@@ -58,11 +58,19 @@ describe('with UPSTREAM=mcp and no REST_METHODS', () => {
     for (const { body } of requests('drive.get_file_metadata')) assert.match(body, /"excludeContentSnippets":true/);
   });
 
-  test('an unknown argument, a missing one, and a label that deletes mail are refused unsent', async () => {
+  test('an unknown argument, a missing one, broken base64 and a label that deletes mail are refused unsent', async () => {
     const before = requests().length;
     for (const [request, why] of [
       [tool('gmail.get_thread', { threadId: 'a', format: 'full' }), /format/],
       [tool('gmail.get_thread'), /threadId/],
+      ...['base64Content', 'content'].map((name) => [
+        tool('drive.create_file', {
+          title: 'n',
+          contentMimeType: 'text/csv',
+          [name]: btoa('a') + btoa('\n=IMAGE(A1)'),
+        }),
+        /must be base64/,
+      ]),
       [tool('gmail.label_thread', { threadId: 'a', labelIds: ['trash'] }), /deletes no mail/],
       [tool('gmail.update_message_labels', { messageId: 'a', addLabelIds: ['SPAM'] }), /deletes no mail/],
     ]) {

@@ -10,7 +10,8 @@ const NEEDS_ELICITATION = -32021;
 
 /** The first that fits gives the status that REST would have. */
 const STATUS_BY_TEXT: readonly (readonly [RegExp, number])[] = [
-  [/^invalid |^unable to parse/i, 400],
+  [/^invalid |^unable to parse|^range \(/i, 400],
+  [/^(?:user[- ])?rate limit exceeded|^resource has been exhausted/i, 429],
   // After one of these, a write may have been done.
   [/(?:internal|backend|unknown|unexpected) (?:server )?error|deadline.exceeded|timed? ?out|unavailable/i, 503],
   [/not found|NOT_FOUND|has been deleted/i, 404],
@@ -18,6 +19,8 @@ const STATUS_BY_TEXT: readonly (readonly [RegExp, number])[] = [
 ];
 
 export function statusOf(httpStatus: number, { text, code }: ToolFailure): number {
+  // Google gives these for a request that it gave up on, which may have run.
+  if (httpStatus === 408 || httpStatus === 499) return 504;
   if (httpStatus >= 300) return httpStatus;
   if (code === -32603) return 500;
   return STATUS_BY_TEXT.find(([pattern]) => pattern.test(text))?.[1] ?? 400;
