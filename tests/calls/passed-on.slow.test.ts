@@ -11,6 +11,8 @@ const copyTo = {
   body: { destinationSpreadsheetId: 'theirs' },
 };
 
+const COLLEAGUE = { email: 'bob@example.com', displayName: 'Secret' };
+
 for (const [UPSTREAM, a] of Object.entries(TWINS)) {
   const intoMenu = a.writeCells([['Secret']], 'menu');
   /** What is approved, and the call that then changes what it passes on. */
@@ -21,6 +23,10 @@ for (const [UPSTREAM, a] of Object.entries(TWINS)) {
     'a share of a folder that gains a file': [share('box', member(OUTSIDER)), a.upload('text/plain', 'Secret', 'box')],
     'a share of a folder whose file changes': [share('box', member(OUTSIDER)), intoMenu],
     'an invitation': [a.invite('lunch', OUTSIDER), a.patch('lunch', { description: 'Secret' })],
+    'an invitation after one to a colleague': [
+      a.invite('lunch', OUTSIDER),
+      a.patch('lunch', { [UPSTREAM === 'mcp' ? 'addedAttendees' : 'attendees']: [COLLEAGUE] }),
+    ],
   };
 
   describe(`what was approved, with UPSTREAM=${UPSTREAM}`, () => {
@@ -92,3 +98,16 @@ for (const [UPSTREAM, a] of Object.entries(TWINS)) {
     });
   });
 }
+
+describe('an invitation that only Google asks about', () => {
+  const broker = useBroker({ settings: { UPSTREAM: 'mcp' }, memory: true });
+  const { held, made } = calling(broker);
+
+  test('is asked about once, though it changes the event that it passes on', async () => {
+    const session = await broker.signIn();
+    broker.google.control({ review: { insideWrite: 'ask' } });
+    const invite = TWINS.mcp.invite('standup', 'dan@example.com');
+    await (await held(session, invite)).answer('ALLOW_ONCE');
+    await made(session, invite);
+  });
+});

@@ -16,7 +16,7 @@ import type { GoogleAccess, TokenKey } from './google-access.ts';
 import type { Climb } from './granted/coverage.ts';
 import { grantMade } from './granted/made.ts';
 import { searchGranted } from './granted/search.ts';
-import { changedBy, markChanged, passedOn, untilThawed } from './passed-on.ts';
+import { markChanged, type Marking, markingOf, passedOn, untilThawed } from './passed-on.ts';
 import { noteAgentsDraft, noteRead } from './present.ts';
 import { peek } from './read-reply.ts';
 import { relay } from './relay.ts';
@@ -47,7 +47,7 @@ export class Dispatch implements Companion {
   #answer?: Asked;
   #frozen?: PassedOn;
   #coming: ToolSpec[] = [];
-  #changed: string[] = [];
+  #marking?: Marking;
 
   constructor(
     private readonly broker: RequestBroker,
@@ -72,8 +72,7 @@ export class Dispatch implements Companion {
       standing,
       examination: { examined },
     } = this;
-    this.#changed = await changedBy(examined);
-    if (!standing) return markChanged(broker, this.#changed);
+    if (!standing) return markChanged(broker, (this.#marking = await markingOf(examined, isFrozen)));
     if (this.#tries++ > 0) await standing.reload();
     const { share, asks } = standing;
     const own = costOf(examined.call);
@@ -95,7 +94,10 @@ export class Dispatch implements Companion {
     this.notes = answer ? { google_asked: true, google_answer: answer.asked.choice } : {};
     this.#frozen = answer && !isFrozen ? content : undefined;
     const spending = answer ? [answer.spending, ...(this.#frozen?.freeze ?? [])] : [];
-    return [...markChanged(broker, this.#changed), ...share.writes(this.#coming), ...spending];
+    this.#marking = await markingOf(examined, isFrozen || !!answer);
+    // If Google asks, the repeat will find this try's marks.
+    if (content) this.#about = `the call ${content.digestAfter(this.#marking)}`;
+    return [...markChanged(broker, this.#marking), ...share.writes(this.#coming), ...spending];
   }
 
   writesIfRefused(): Write[] {
@@ -114,7 +116,7 @@ export class Dispatch implements Companion {
     } = this;
     standing?.share.committed(this.#coming);
     const tokenKey = { requester, kind: request.scopeChoices.kind, scopes: authorized.scopes };
-    const reply = (await untilThawed(broker, this.#changed)) ?? (await this.#relay(tokenKey));
+    const reply = (await untilThawed(broker, this.#marking?.keys ?? [])) ?? (await this.#relay(tokenKey));
     const [served, json] =
       reply instanceof Refusal || !makesSomething(examined.call) ? [reply] : await withItsJson(reply);
     const made = madeIn(json);

@@ -28,8 +28,19 @@ function thingsPassedOn(examined: Examined): string[] {
   return [...filesPassedOn(examined), ...(event && invitesAnew ? [eventKey(event.id)] : [])];
 }
 
+/** What a write leaves on the things that it changes. */
+export interface Marking {
+  readonly keys: readonly string[];
+  readonly mark: string;
+}
+
+interface Content extends PassedOn {
+  /** What `digest` will be once this is committed. */
+  digestAfter(marking: Marking): string;
+}
+
 /** Undefined if the call passes nothing on. */
-export async function passedOn(broker: RequestBroker, examined: Examined): Promise<PassedOn | undefined> {
+export async function passedOn(broker: RequestBroker, examined: Examined): Promise<Content | undefined> {
   const ids = thingsPassedOn(examined).map((thing) => keyOf(examined, thing));
   if (ids.length === 0) return undefined;
   const [docs, files] = await Promise.all([
@@ -41,13 +52,16 @@ export async function passedOn(broker: RequestBroker, examined: Examined): Promi
   if (stamps.some((stamp) => stamp?.frozen_until && stamp.frozen_until > now)) throw new Conflict();
   const frozen = { frozen_until: after(now, FROZEN_FOR), expires_at: after(now, KEPT_FOR) };
   const { summary, description, location, attachments } = examined.event ?? {};
-  return {
-    // Google's time of change lags, so the broker keeps its own mark too. Google's also covers what a token wrote.
-    digest: digestOf([
-      stamps.map((stamp) => stamp?.mark ?? ''),
+  // Google's time of change lags, so the broker keeps its own mark too. Google's also covers what a token wrote.
+  const digestAfter = ({ keys, mark }: Marking): string =>
+    digestOf([
+      ids.map((id, index) => (keys.includes(id) ? mark : (stamps[index]?.mark ?? ''))),
       files.map((file) => (file instanceof Refusal ? '' : file.modifiedTime)),
       [summary, description, location, attachments],
-    ]),
+    ]);
+  return {
+    digest: digestAfter({ keys: [], mark: '' }),
+    digestAfter,
     freeze: ids.map((id, index) => {
       const stamp = stamps[index];
       return stamp ? lastWrites.change(stamp, frozen) : lastWrites.create(id, { ...frozen, mark: '' });
@@ -57,23 +71,24 @@ export async function passedOn(broker: RequestBroker, examined: Examined): Promi
   };
 }
 
-/** The keys of what a write changes. A file's folder counts too, since sharing that passes the file on. */
-export async function changedBy(examined: Examined): Promise<string[]> {
+/**
+ * For what a write changes. A file's folder counts too, since sharing that passes the file on. An invitation changes
+ * the event that it passes on. With `isFrozen` it was approved for that event, and must not wait for its own freeze.
+ */
+export async function markingOf(examined: Examined, isFrozen: boolean): Promise<Marking> {
   const { call, survey, lookUp, event } = examined;
-  if (call.method.access === 'read') return [];
+  if (call.method.access === 'read') return { keys: [], mark: '' };
   const folders = (await lookUp.knownFiles(survey.targets)).flatMap((file) => file?.parents ?? []);
   const isShare = call.method.id === 'drive.permissions.create';
   const things = new Set([...(isShare ? [] : [...survey.targets, ...folders]), ...(event ? [eventKey(event.id)] : [])]);
-  const own = thingsPassedOn(examined);
-  return [...things].filter((thing) => thing !== 'root' && !own.includes(thing)).map((thing) => keyOf(examined, thing));
+  const spared = ['root', ...(isFrozen ? thingsPassedOn(examined) : [])];
+  const keys = [...things].filter((thing) => !spared.includes(thing)).map((thing) => keyOf(examined, thing));
+  return { keys, mark: randomSecret() };
 }
 
-export function markChanged({ now }: RequestBroker, keys: readonly string[]): Write[] {
-  const fields = (): { mark: string; expires_at: Date } => ({
-    mark: randomSecret(),
-    expires_at: after(now(), KEPT_FOR),
-  });
-  return keys.map((key) => ({ op: 'merge', ref: lastWrites.ref(key), fields: fields() }));
+export function markChanged({ now }: RequestBroker, { keys, mark }: Marking): Write[] {
+  const fields = { mark, expires_at: after(now(), KEPT_FOR) };
+  return keys.map((key) => ({ op: 'merge', ref: lastWrites.ref(key), fields }));
 }
 
 /** Call it after the marks are committed. Then either an approved call sees the mark, or this write sees its freeze. */
