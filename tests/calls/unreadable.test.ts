@@ -2,6 +2,7 @@ import assert from 'node:assert/strict';
 import { before, describe, test } from 'node:test';
 import { calling, draft, member, OUTSIDER, TYPE, upload } from '../support/calls.ts';
 import { useBroker } from '../support/stack.ts';
+import { TWINS } from '../upstream/twins.ts';
 
 const IMAGE = '<img src="https://example.org/x">';
 const base64 = (text, encoding = 'utf8') => Buffer.from(text, encoding).toString('base64');
@@ -111,6 +112,10 @@ describe('what the broker cannot read', () => {
       upload({ parents: ['theirs'] }, 'application/json', JSON.stringify(long)),
       draft(encoded('base64', base64(IMAGE + long))),
       draft(html(IMAGE + long.replace('\u{e0041}', '&#xE0041;'))),
+      draft(html(`${IMAGE}a&ZeroWidthSpace;b`)),
+      draft(html(IMAGE).replace('bob@example.com', `=?utf-8?b?${base64('Bob\u{e0041}')}?= <bob@example.com>`)),
+      upload({ parents: ['theirs'], mimeType: TYPE('document') }, 'text/markdown', 'Thanks!&#917569;'),
+      TWINS.rest.event({ description: 'Thanks!&#xE0041;', attendees: [{ email: OUTSIDER }] }),
     ]) {
       assert.match((await held(session, request)).words, /This request has invisible characters/);
     }

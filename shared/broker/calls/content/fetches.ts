@@ -1,7 +1,8 @@
 // What formulas, markup and Markdown would fetch, and whom a comment would notify, as parts of a survey.
+import { hasInvisible } from '../../../text/invisible.ts';
 import { type Found, found, together } from '../survey.ts';
 import { fetchingRows, fetchingTable, importedFiles } from './formulas.ts';
-import { fetchedByMarkup, isTooDense, RUNS_CODE } from './markup.ts';
+import { fetchedByMarkup, isTooDense, RUNS_CODE, withoutEntities } from './markup.ts';
 
 export const inFormula = (formula: string): Found => ({
   ...found('formula', formula),
@@ -9,10 +10,12 @@ export const inFormula = (formula: string): Found => ({
 });
 
 export function inMarkup(markup: string): Found {
-  if (!markup.includes('<')) return {};
-  if (isTooDense(markup)) return found('unchecked', 'Markup with too many escapes to read');
+  if (isTooDense(markup)) return markup.includes('<') ? found('unchecked', 'Markup with too many escapes to read') : {};
+  const inEntities = markup.includes('&') && hasInvisible(withoutEntities(markup)) ? { hasInvisible: true } : {};
+  if (!markup.includes('<')) return inEntities;
   const urls = fetchedByMarkup(markup);
   return together([
+    inEntities,
     // Where the addresses cannot be told, all of it is shown, so that no part passes for a harmless one.
     ...(urls ?? [markup]).map((url) => found('url', url)),
     !urls && found('unchecked', 'Markup whose addresses cannot each be told'),

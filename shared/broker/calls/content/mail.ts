@@ -5,7 +5,7 @@ import { hasInvisible } from '../../../text/invisible.ts';
 import { MAX_WRITTEN } from '../../changes/change.ts';
 import { type Found, found, together } from '../survey.ts';
 import { inMarkup } from './fetches.ts';
-import { countOf, isTooDense, withoutEntities } from './markup.ts';
+import { countOf } from './markup.ts';
 import { doubtAboutMime, isMarkupType } from './mime-doubts.ts';
 import { readMime } from './mime.ts';
 import { Bytes, hidesText } from './upload.ts';
@@ -43,6 +43,9 @@ export type Mail = v.InferOutput<typeof Mail>;
 const mailboxes = (addresses: readonly Address[] = []): string[] =>
   addresses.flatMap((one) => (one.group ? mailboxes(one.group) : one.address || one.name || []));
 
+const displayNames = (address: Address | undefined): string[] =>
+  address ? [address.name, ...(address.group ?? []).map(({ name }) => name)] : [];
+
 /** Enough to read the markup of UTF-16. */
 function withoutZeros(content: Uint8Array): string {
   const bytes = Buffer.from(content);
@@ -56,7 +59,7 @@ function inHtml(html: string): Found {
     inMarkup(html),
     (OTHER_ENCODING.test(html) || SHIFTS.some((mark) => html.includes(mark))) &&
       found('unchecked', 'A draft in an encoding that the broker does not read'),
-    { hasInvisible: hasInvisible(isTooDense(html) ? html : withoutEntities(html)) },
+    { hasInvisible: hasInvisible(html) },
   ]);
 }
 
@@ -108,5 +111,10 @@ export async function surveyMime(base64: string): Promise<Found> {
     headers: mail.headers.filter(({ key }) => !SHOWN_OR_PLAIN.test(key)).map(({ key, value }) => `${key}: ${value}`),
     unseen: (mail.text ?? '').length + (mail.html ?? '').length - body.length - html.length,
   };
-  return together([surveyed, { draft }, !!doubt && found('unchecked', `A draft with ${doubt}`)]);
+  const names = [mail.from, mail.replyTo, mail.to, mail.cc, mail.bcc].flat().flatMap(displayNames);
+  return together([
+    surveyed,
+    { draft, hasInvisible: names.some(hasInvisible) },
+    !!doubt && found('unchecked', `A draft with ${doubt}`),
+  ]);
 }

@@ -11,15 +11,33 @@ const NAMED: Readonly<Record<string, string>> = {
   amp: '&',
   tab: '\t',
   newline: '\n',
+  // HTML's names for what cannot be seen.
+  shy: '\u00ad',
+  zerowidthspace: '\u200b',
+  negativeverythinspace: '\u200b',
+  negativethinspace: '\u200b',
+  negativemediumspace: '\u200b',
+  negativethickspace: '\u200b',
+  zwnj: '\u200c',
+  zwj: '\u200d',
+  lrm: '\u200e',
+  rlm: '\u200f',
+  nobreak: '\u2060',
+  af: '\u2061',
+  applyfunction: '\u2061',
+  it: '\u2062',
+  invisibletimes: '\u2062',
+  ic: '\u2063',
+  invisiblecomma: '\u2063',
 };
+
+const ENTITY = new RegExp(String.raw`&(?:#x([0-9a-f]+);?|#(\d+);?|(${Object.keys(NAMED).join('|')});)`, 'gi');
 
 const character = (code: number): string => (code <= 0x10ffff ? String.fromCodePoint(code) : '');
 
 export function withoutEntities(markup: string): string {
-  return markup.replace(
-    /&(?:#x([0-9a-f]+);?|#(\d+);?|(lpar|equals|plus|commat|bsol|quot|amp|tab|newline);)/gi,
-    (_, hex?: string, decimal?: string, name?: string) =>
-      name ? (NAMED[name.toLowerCase()] ?? '') : character(hex ? parseInt(hex, 16) : Number(decimal)),
+  return markup.replace(ENTITY, (_, hex?: string, decimal?: string, name?: string) =>
+    name ? (NAMED[name.toLowerCase()] ?? '') : character(hex ? parseInt(hex, 16) : Number(decimal)),
   );
 }
 
