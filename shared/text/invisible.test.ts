@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import * as fc from 'fast-check';
 import { holds } from '../../tests/support/property.ts';
-import { hasInvisible, revealInvisible, withoutInvisible } from './invisible.ts';
+import { hasInvisible, pacedWithoutInvisible, revealInvisible, withoutInvisible } from './invisible.ts';
 
 const tags = (text) => String.fromCodePoint(...[...text].map((letter) => 0xe0000 + letter.charCodeAt(0)));
 
@@ -58,4 +58,18 @@ test('nothing invisible is left once it is dropped, and no visible character is 
 
 test('a run of millions is dropped whole', () => {
   assert.equal(withoutInvisible(`a${tags('x').repeat(3_000_000)}b`), 'ab');
+});
+
+test('a long text loses the same characters in steps, between which others get their turn', async () => {
+  const everything = [...Object.values(ORDINARY), ...HIDING.map(([text]) => text)].join('\n').repeat(200);
+  for (const text of [everything, `a${tags('x').repeat(50_000)}😀`]) {
+    let turns = 0;
+    let other = setImmediate(function again() {
+      turns += 1;
+      other = setImmediate(again);
+    });
+    const kept = await pacedWithoutInvisible(text).finally(() => clearImmediate(other));
+    assert.equal(kept, withoutInvisible(text));
+    assert.ok(turns >= 5);
+  }
 });

@@ -1,4 +1,6 @@
 // Characters that a reader cannot see, but a program can. Emoji and many scripts need a few, each in its own place.
+import { setImmediate } from 'node:timers/promises';
+
 const r = String.raw;
 
 const scripts = (names: string): string => `[${names.replace(/(\w+) ?/g, r`\p{scx=$1}`)}]`;
@@ -56,6 +58,22 @@ const INVISIBLE = new RegExp(`${BLANK}(?<!${NEEDED.join('|')})${BLANK}{0,999}`, 
 export const hasInvisible = (text: string): boolean => text.search(INVISIBLE) >= 0;
 
 export const withoutInvisible = (text: string): string => text.replace(INVISIBLE, '');
+
+/** The slowest text, which is all marks of direction, takes about a millisecond for each thousand characters. */
+const SLICE = 8192;
+
+/** For a text of any length. Other callers are served meanwhile. */
+export async function pacedWithoutInvisible(text: string): Promise<string> {
+  let kept = '';
+  for (let start = 0, end; start < text.length; start = end) {
+    // An emoji or a word that is cut in two would lose its joiners, so a slice ends with a line where it can.
+    end = start + SLICE + Math.max(0, text.slice(start + SLICE, start + 2 * SLICE).indexOf('\n'));
+    if ((text.codePointAt(end - 1) ?? 0) > 0xffff) end += 1;
+    if (start > 0) await setImmediate();
+    kept += withoutInvisible(text.slice(start, end));
+  }
+  return kept;
+}
 
 /** Tag characters mirror ASCII, so they are spelled out. The others become escapes, such as `\u200b`. */
 export function revealInvisible(text: string): string {

@@ -2,7 +2,7 @@
 import { setImmediate } from 'node:timers/promises';
 import { isRefusal, Refusal } from '../../protocol/errors.ts';
 import { SECOND } from '../../protocol/values/time.ts';
-import { withoutInvisible } from '../../text/invisible.ts';
+import { pacedWithoutInvisible } from '../../text/invisible.ts';
 import type { Agent } from '../agent.ts';
 import { lines, oneLine } from '../pages.ts';
 import { insideFor } from '../people/inside.ts';
@@ -113,5 +113,5 @@ export async function messageText(agent: Agent, mail: Mail, place: string, reaso
     ? await bodyText(agent, mail, mail.body, reason)
     : `[This message is too large to show. It starts:] ${oneLine(mail.snippet)}`;
   // So that a sender cannot make up a further message, from someone else.
-  return `${heading}\n\n${withoutInvisible(text).replace(/^(?=--- Message \d)/gm, '> ')}\n\n`;
+  return `${heading}\n\n${(await pacedWithoutInvisible(text)).replace(/^(?=\p{DI}{0,9}--- Message \d)/gmu, '> ')}\n\n`;
 }
