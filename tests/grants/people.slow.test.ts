@@ -4,6 +4,7 @@ import { FUNCTIONS, powersOf } from '../../functions/manifest.ts';
 import { ScriptedBrowser } from '../../scripts/local/scripted-browser.ts';
 import { permissionsOf } from '../../scripts/local/stack.ts';
 import { COMMAND_TYPES } from '../../shared/protocol/commands.ts';
+import { CALL_IDS } from '../../shared/protocol/methods/offered-tools.ts';
 import { useDeployment } from '../compatibility/deployment.ts';
 import { scratchCli } from '../../scripts/local/cli-process.ts';
 import { signingIn } from '../support/mcp-sign-in.ts';
@@ -64,6 +65,7 @@ describe('with granted files and no tokens', () => {
       JSON.stringify(await cli.run(['status'])),
       JSON.stringify(await cli.run(['--help'])),
     ];
+    for (const method of CALL_IDS) said.push(await use(session, 'describe_method', { method }));
     for (const path of [
       '',
       'account/files',

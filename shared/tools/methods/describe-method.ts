@@ -21,7 +21,13 @@ const NEEDS_FIELDS = 'Google requires params.fields here. "*" gives everything.'
 const OWN_FILES = 'Google allows this only for a file that was made through the broker.';
 const AS_TYPED = 'Each value is read as if it were typed. null skips a cell. write_cells can keep values exactly.';
 const UNSHARED =
-  'The new file belongs to the user. If whoami gives an address, share the file with it by drive.permissions.create before you read or edit it.';
+  'The new file belongs to the user. Share it with the address that whoami gives, by drive.permissions.create, before you read or edit it.';
+
+/** These do not hold with granted files. */
+const SHARING_NOTES: Partial<Record<CallId, string>> = {
+  'drive.files.create': UNSHARED,
+  'drive.files.copy': `${OWN_FILES} ${UNSHARED}`,
+};
 
 /** What a model cannot tell from names and types. */
 const NOTES: Partial<Record<CallId, string>> = {
@@ -32,8 +38,7 @@ const NOTES: Partial<Record<CallId, string>> = {
   'drive.comments.update': NEEDS_FIELDS,
   'drive.replies.create': NEEDS_FIELDS,
   'drive.replies.update': NEEDS_FIELDS,
-  'drive.files.create': `Example body: {"name":"Plan","mimeType":"application/vnd.google-apps.document"}. The type may also end in spreadsheet, presentation or folder. ${UNSHARED}`,
-  'drive.files.copy': `${OWN_FILES} ${UNSHARED}`,
+  'drive.files.create': `Example body: {"name":"Plan","mimeType":"application/vnd.google-apps.document"}. The type may also end in spreadsheet, presentation or folder.`,
   'drive.permissions.create': `${OWN_FILES} Example body: {"type":"user","role":"writer","emailAddress":"bob@example.com"}.`,
   'gmail.users.messages.get': 'The text comes encoded. read_thread decodes it.',
   'gmail.users.threads.get': 'The text comes encoded. read_thread decodes it.',
@@ -106,6 +111,7 @@ function describe(agent: Agent, method: CallId): string {
     downloads && "  alt: (media), for a text file's content",
     ...(request ? [`body, a ${request}:`, ...fieldsOf(request)] : []),
     NOTES[method],
+    agent.broker.settings.FILE_ACCESS === 'shared' && SHARING_NOTES[method],
     NOTATION,
   );
 }
