@@ -1,8 +1,8 @@
 import assert from 'node:assert/strict';
 import { describe, test } from 'node:test';
-import { calling, readCells } from '../support/calls.ts';
+import { calling, readCells, share } from '../support/calls.ts';
 import { refused, useBroker } from '../support/stack.ts';
-import { TWINS } from '../upstream/twins.ts';
+import { tool, TWINS } from '../upstream/twins.ts';
 
 const { events, patch } = TWINS.rest;
 
@@ -37,5 +37,44 @@ describe('a checked call', () => {
     refused(await call(session, comment), 422, 'invalid_request', /colour/);
     refused(await call(lent, comment), 403, 'access_denied', /may not run/);
     assert.deepEqual(received('drive.files.get'), []);
+  });
+});
+
+describe('a call of a size or shape that Google would never take', () => {
+  const broker = useBroker({ memory: true, settings: { UPSTREAM: 'mcp', REST_METHODS: '*' } });
+  const { call } = calling(broker);
+  const spreadsheetId = 'budget';
+  const rest = (verb, body) => ({ ...tool(`sheets.spreadsheets.values.${verb}`, { spreadsheetId }), body });
+
+  test('is refused before an id, a range or a list that is far too long is worked on', async () => {
+    const [session, long, many] = [await broker.signIn(), 'a'.repeat(17_000), Array(10_001).fill('A1')];
+    for (const [request, cause] of [
+      [tool('sheets.update_values', { spreadsheetId, range: long, values: [[1]] }), /params.range is over/],
+      [tool('calendar.delete_event', { eventId: long }), /params.eventId is over/],
+      [tool('sheets.batch_clear_values', { spreadsheetId, ranges: [long] }), /range is over/],
+      [rest('batchClear', { ranges: [long] }), /range is over/],
+      [rest('batchUpdate', { data: [{ range: long }] }), /range is over/],
+      [rest('batchClear', { ranges: many }), /ranges has over/],
+      [tool('gmail.label_thread', { threadId: 'thread-budget', labelIds: many }), /labelIds has over/],
+      [patch('standup', { recurrence: many }), /recurrence has over/],
+    ]) {
+      refused(await call(session, request), 413, 'request_too_large', cause);
+    }
+    assert.deepEqual(
+      broker.google.calls.filter(({ method }) => /^(?:sheets|calendar|gmail|drive)\./.test(method)),
+      [],
+    );
+  });
+
+  test('is told which field is wrong, though the value cannot be made into text', async () => {
+    const [session, odd] = [await broker.signIn(), { toString: 1 }];
+    for (const request of [
+      tool('drive.search_files', { query: odd }),
+      tool('gmail.get_thread', { threadId: [odd] }),
+      rest('batchClear', { ranges: [odd] }),
+      share('notes', { type: 'user', role: 'reader', emailAddress: odd }),
+    ]) {
+      refused(await call(session, request), 422, 'invalid_request', /must be text/);
+    }
   });
 });

@@ -2,6 +2,7 @@
 import * as v from 'valibot';
 import { type AnyCommand, commandSpec } from '../../protocol/commands.ts';
 import type { Requester } from '../access/access-request.ts';
+import { textOf } from './request/body.ts';
 import type { Call } from './request/call-request.ts';
 
 /** The commands of each of Google's own file types. */
@@ -43,7 +44,7 @@ export function isRsvp({ method, params, body }: Call, email: string): boolean {
 export function sharesWithOwnAgent({ method, params, body }: Call, account: string | undefined): boolean {
   const isOneUser = method.id === 'drive.permissions.create' && body?.type === 'user' && !body.domain;
   return (
-    isOneUser && params.transferOwnership !== 'true' && !!account && String(body.emailAddress).toLowerCase() === account
+    isOneUser && params.transferOwnership !== 'true' && !!account && textOf(body.emailAddress).toLowerCase() === account
   );
 }
 
@@ -66,7 +67,7 @@ export function commandsOf(call: Call, { email, account }: Requester, fileType?:
     case 'drive.files.list':
       return [/fulltext/i.test(String(params.q)) ? ['drive.search'] : method.commands];
     case 'drive.search_files':
-      return [/fulltext/i.test(String(body?.query)) ? ['drive.search'] : method.commands];
+      return [/fulltext/i.test(textOf(body?.query)) ? ['drive.search'] : method.commands];
     case 'gmail.list_drafts':
       return [[body?.view === 'DRAFT_VIEW_FULL' ? 'gmail.read' : 'gmail.list']];
     case 'gmail.create_draft':

@@ -91,7 +91,7 @@ test('each way out is seen wherever in a body its field can sit', async () => {
     samples[role] = ['=IMAGE(A1)', (survey) => survey.findings.some(({ kind }) => kind === 'formula')];
   let places = 0;
   for (const [schema, roles] of Object.entries(FIELD_ROLES)) {
-    for (const [name, role] of Object.entries(roles)) {
+    for (const [name, role] of Object.entries(roles).filter(([, one]) => one !== 'range')) {
       const [value, isSeen] = samples[role];
       const lists = SCHEMAS.get(schema)[name].split('[]').slice(1);
       const leaf = () => ({ [name]: lists.reduce((inner) => [inner], value) });

@@ -53,7 +53,7 @@ export function sideEffectsOf(call: Call, survey: Survey, { email, own, fileType
   const isCopy = method.id === 'drive.files.copy' || method.id === 'drive.copy_file';
   for (const file of survey.sources) {
     if (isCopy) for (const reader of readersOf(fileType)) also('drive.files.export', [reader], [file]);
-    else if (survey.videos.includes(file)) also('drive.files.get', ['drive.search'], [file]);
+    else if (survey.media.includes(file)) also('drive.files.get', ['drive.search'], [file]);
     else also('sheets.spreadsheets.get', undefined, [file]);
   }
   if (survey.hidesSources) also('sheets.spreadsheets.get', undefined, [], true);

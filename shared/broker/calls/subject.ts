@@ -1,6 +1,6 @@
 // Which thing a call reads or changes, for its audit row: ids, ranges and kinds of request, and never content.
 import type { Fields } from '../../store/store.ts';
-import { isObject } from './request/body.ts';
+import { isObject, textOf } from './request/body.ts';
 import type { Call } from './request/call-request.ts';
 
 /** Parameters and fields, by their names at Google. The row's `files` has the files. */
@@ -36,9 +36,14 @@ export function requestKinds({ body }: Call): string[] {
 
 const SOME = 51;
 
+const isPlain = (value: unknown): value is string | number | boolean =>
+  ['string', 'number', 'boolean'].includes(typeof value);
+
+/** A denied call's row is written before its body has passed its schema, so a value can be anything. */
 function plainly(value: unknown): Fields[string] {
-  if (Array.isArray(value)) return value.length > 0 ? value.slice(0, SOME).map(String) : undefined;
-  return typeof value === 'string' || typeof value === 'number' || typeof value === 'boolean' ? value : undefined;
+  if (!Array.isArray(value)) return isPlain(value) ? value : undefined;
+  const items = value.slice(0, SOME).filter(isPlain).map(String);
+  return items.length > 0 ? items : undefined;
 }
 
 /** The things inside a file that a batch names, such as the sheet or the comment that it deletes. */
@@ -48,7 +53,7 @@ function partsIn({ body }: Call): string[] {
     for (const inner of Object.values(request).filter(isObject)) {
       for (const holder of [inner, inner.range, inner.start, inner.location, inner.properties].filter(isObject)) {
         for (const name of ['sheetId', 'tabId', 'objectId', 'commentId']) {
-          if (plainly(holder[name]) !== undefined) parts.add(`${name} ${String(holder[name])}`);
+          if (isPlain(holder[name])) parts.add(`${name} ${String(holder[name])}`);
         }
       }
     }
@@ -62,7 +67,7 @@ export function subjectOf(call: Call): Fields {
   const gmailId = GMAIL_IDS[/^gmail\.users\..*?(\w+)\.\w+$/.exec(method.id)?.[1] ?? ''];
   const isList = method.id === 'drive.files.list' || method.id === 'drive.search_files';
   const folders = isList
-    ? String(given.q ?? given.query)
+    ? textOf(given.q ?? given.query)
         .slice(0, 16_000)
         .matchAll(/'([\w-]{1,200})' in (?:parents|ancestors)|parentId ?= ?'([\w-]{1,200})'/g)
     : [];

@@ -18,7 +18,7 @@ export interface Survey {
   /** The files whose content the call moves elsewhere. */
   readonly sources: readonly string[];
   /** Those of `sources` that are not spreadsheets. */
-  readonly videos: readonly string[];
+  readonly media: readonly string[];
   /** It also names a file by something that is not an id, which Google may yet resolve. */
   readonly hidesFiles: boolean;
   /** It moves the content of such a file. */
@@ -54,9 +54,9 @@ const MAX_FILE_BYTES = 1700;
 export const MAX_RECIPIENTS = 10_000;
 
 /** More than any page could show. A call that has more is as far outside as one that has these. */
-const MAX_FINDINGS = 500;
+export const MAX_FINDINGS = 500;
 
-const LISTS = ['files', 'targets', 'sources', 'videos', 'recipients', 'addressees', 'outsiders'] as const;
+const LISTS = ['files', 'targets', 'sources', 'media', 'recipients', 'addressees', 'outsiders'] as const;
 
 /** Adds up finds as they come, so that a body with millions of them is refused early and holds none twice. */
 export class Tally {
@@ -64,7 +64,7 @@ export class Tally {
     files: new Set<string>(),
     targets: new Set<string>(),
     sources: new Set<string>(),
-    videos: new Set<string>(),
+    media: new Set<string>(),
     recipients: new Set<string>(),
     addressees: new Set<string>(),
     outsiders: new Set<string>(),
@@ -103,13 +103,13 @@ export class Tally {
   }
 
   get survey(): Survey {
-    const { files, targets, sources, videos, recipients, addressees, outsiders } = this.#lists;
+    const { files, targets, sources, media, recipients, addressees, outsiders } = this.#lists;
     return {
       ...this.#rest,
       files: [...files],
       targets: [...targets],
       sources: [...sources],
-      videos: [...videos],
+      media: [...media],
       recipients: [...recipients],
       addressees: [...addressees],
       outsiders: [...outsiders],

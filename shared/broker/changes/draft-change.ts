@@ -1,12 +1,12 @@
 // A draft as it will be, beside the one that it replaces.
 import { htmlOf } from '../../text/draft-html.ts';
-import type { Part, ShownMail, SurveyedDraft } from './change.ts';
+import { MAX_WRITTEN, type Part, type ShownMail, type SurveyedDraft } from './change.ts';
 import { type Json, jsonIn, leftOver, listIn, textIn, without } from './outline.ts';
 import type { OldDraft } from './present.ts';
 
 /** The HTML is what most readers get, so it is shown unless it is just the text. */
 const htmlPart = (html: string, body: string): Part[] =>
-  html && html.trim() !== htmlOf(body) && html.trim() !== htmlOf(body.trimEnd())
+  html && (body.length > MAX_WRITTEN || ![body, body.trimEnd()].map(htmlOf).includes(html.trim()))
     ? [{ kind: 'other', what: 'The message as HTML, which is what most people will see', outline: html }]
     : [];
 

@@ -8,6 +8,8 @@ import { WORKER_FILE } from './worker-file.ts';
 
 /** Up to this size the slowest check takes less time than a thread takes to start. */
 const HERE = 64 * 1024;
+/** The MIME parser is slower than that, on a draft that is all headers. */
+const MIME_HERE = 16 * 1024;
 const LIGHT = 2 ** 20;
 
 const checkers = new Threads(WORKER_FILE, {
@@ -46,5 +48,5 @@ async function checkInThread(job: Job, size: number): Promise<Found> {
 /** Small content gets its answer at once where it can, since a body may have a million cells. */
 export function check(job: Job): Found | Promise<Found> {
   const size = job.kind === 'cell' || job.kind === 'invisible' ? job.text.length : sizeOf(job);
-  return size > HERE ? checkInThread(job, size) : runCheck(job);
+  return size > (job.kind === 'mime' ? MIME_HERE : HERE) ? checkInThread(job, size) : runCheck(job);
 }

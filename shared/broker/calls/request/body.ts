@@ -22,6 +22,8 @@ export interface Visitor {
 export const isObject = (value: unknown): value is JsonObject =>
   typeof value === 'object' && value !== null && !Array.isArray(value);
 
+export const textOf = (value: unknown): string => (typeof value === 'string' ? value : '');
+
 /** Either alphabet. Decoders disagree about anything else, and ours must read what Google's does. */
 export const isBase64 = (text: string): boolean => /^[\w+/-]*={0,2}$/.test(text);
 

@@ -18,6 +18,8 @@ export type Role =
   | 'fetched'
   /** The same, unless it is YouTube's. */
   | 'video'
+  /** In A1 notation. */
+  | 'range'
   | 'markup'
   | 'formula'
   /** What a person could have typed into a cell. It may be a formula, or become one later. */
@@ -35,6 +37,7 @@ const editorComments = (api: string): Record<string, Record<string, Role>> => ({
 /** By schema, then field. */
 export const FIELD_ROLES: Readonly<Record<string, Readonly<Record<string, Role>> | undefined>> = {
   ...editorComments('sheets'),
+  'sheets.BatchClearValuesRequest': { ranges: 'range' },
   'sheets.ConditionValue': { userEnteredValue: 'cell' },
   'sheets.CopySheetToAnotherSpreadsheetRequest': { destinationSpreadsheetId: 'target' },
   'sheets.DataSourceColumn': { formula: 'formula' },
@@ -45,7 +48,7 @@ export const FIELD_ROLES: Readonly<Record<string, Readonly<Record<string, Role>>
   'sheets.PivotValue': { formula: 'formula' },
   'sheets.RichLinkProperties': { uri: 'link' },
   'sheets.TableColumnProperties': { columnName: 'cell' },
-  'sheets.ValueRange': { values: 'cell' },
+  'sheets.ValueRange': { range: 'range', values: 'cell' },
 
   ...editorComments('docs'),
   'docs.InsertInlineImageRequest': { uri: 'fetched' },
@@ -90,6 +93,7 @@ export const FIELD_ROLES: Readonly<Record<string, Readonly<Record<string, Role>>
   // Google's tools. They read every cell as if it were typed.
   'sheets.update_values': { values: 'cell' },
   'sheets.append_values': { values: 'cell' },
+  'sheets.batch_clear_values': { ranges: 'range' },
   'drive.create_file': { parentId: 'target' },
   'drive.copy_file': { parentId: 'target' },
   'calendar.create_event': { description: 'markup', attendeeEmails: 'recipient' },

@@ -9,7 +9,7 @@ import { nearestName, typeFault } from './body.ts';
 const ON_BY_DEFAULT = ['supportsAllDrives', 'includeItemsFromAllDrives'];
 
 /** Google refuses a longer URL. */
-const MAX_CHARACTERS = 16_000;
+export const MAX_CHARACTERS = 16_000;
 
 const refuse = (name: string, fault: string): Refusal => new Refusal('wrong_shape', `params.${name} ${fault}.`);
 

@@ -2,17 +2,21 @@
 import { Refusal } from '../../../protocol/errors.ts';
 import { FILE_PARAMETERS } from '../../../protocol/methods/methods.ts';
 import { fileIdOf } from '../../../protocol/values/file-id.ts';
-import { quote } from '../../../text/plain-text.ts';
+import { cut, plainText, quote } from '../../../text/plain-text.ts';
 import { Pace } from '../../pace.ts';
 import { check } from '../content/check.ts';
 import { NOTHING } from '../content/checks.ts';
 import { type Found, found, MAX_RECIPIENTS, type Survey, Tally, together } from '../survey.ts';
-import { checkBody, type JsonObject, type Visitor, type Waiting } from './body.ts';
+import { checkBody, type JsonObject, textOf, type Visitor, type Waiting } from './body.ts';
 import { type Call, isTool } from './call-request.ts';
 import { FIELD_ROLES, type Role } from './field-roles.ts';
 
 /** The time to search for a long one grows with the product of the two lengths. */
 const MAX_DELIMITER = 16;
+
+/** A sheet's name has 100 characters at most, and a named range's 250. */
+const MAX_RANGE = 500;
+const MAX_HOST = 300;
 
 const YOUTUBE = /^(?:https?:\/\/)?(?:(?:www\.)?youtube\.com\/(?:watch\?v=|embed\/)|youtu\.be\/)[\w-]{11}$/;
 
@@ -27,16 +31,23 @@ function inFileName(role: keyof typeof LIST_OF, given: string): Found {
   return { [LIST_OF[role]]: [id ?? given], hidesFiles: !id, hidesSources: !id && role === 'source' };
 }
 
+/** Google knows more forms of its own links than we do. Only the start is parsed, since a host takes quadratic time. */
+function mayBeGoogles(link: string): boolean {
+  const start = link.slice(0, MAX_HOST);
+  const mayCutHost = start !== link && !/^https?:\/\/[\w.:-]+[/?#]/i.test(start);
+  return mayCutHost || [link, URL.parse(start)?.href ?? ''].some((text) => /goo\.?gl/i.test(text));
+}
+
 type Part = Found | Promise<Found> | false;
 
 function inText(role: Role, text: string): Part {
   if (isFileRole(role)) return inFileName(role, text);
   switch (role) {
     case 'link':
-      // Google knows more forms of its own links than we do.
-      return fileIdOf(text)
-        ? inFileName('file', text)
-        : { hidesFiles: /goo\.?gl/i.test(URL.canParse(text) ? new URL(text).href : text) && !YOUTUBE.test(text) };
+      return fileIdOf(text) ? inFileName('file', text) : { hidesFiles: mayBeGoogles(text) && !YOUTUBE.test(text) };
+    case 'range':
+      if (text.length <= MAX_RANGE) return false;
+      throw new Refusal('request_too_large', `A range is over ${MAX_RANGE} characters. Give one such as Sheet1!A1:B2.`);
     case 'recipient':
       return { recipients: [text.trim()] };
     case 'fetched':
@@ -48,13 +59,11 @@ function inText(role: Role, text: string): Part {
   }
 }
 
-const textOf = (value: unknown): string => (typeof value === 'string' ? value : '');
-
 /** Calendar sends the message to whoever invites the user for that time. */
 const automaticDecline = ({ declineMessage }: JsonObject): Found | false =>
   !!declineMessage && { recipients: ['anyone'] };
 
-const driveVideo = ({ source, id }: JsonObject): Found | false => source !== 'YOUTUBE' && { videos: [textOf(id)] };
+const driveVideo = ({ source, id }: JsonObject): Found | false => source !== 'YOUTUBE' && { media: [textOf(id)] };
 
 /** For the objects whose meaning depends on several of their fields. */
 const INSPECTORS: Readonly<Record<string, ((object: JsonObject) => Part) | undefined>> = {
@@ -102,8 +111,8 @@ function rolesOf(schema: string, object: JsonObject): Readonly<Record<string, Ro
   return isDriveVideo ? { ...FIELD_ROLES[schema], id: 'source' } : FIELD_ROLES[schema];
 }
 
-/** Later steps read each of these in one go. Google takes far fewer. */
-const SHORT_LISTS = ['to', 'cc', 'bcc', 'attachments', 'attendees', 'addedAttendees'];
+/** These hold a call's content. Later steps read any other list in one go, and Google takes far fewer of those. */
+const LONG_LISTS: readonly string[] = ['requests', 'values', 'data'];
 
 const COPIES: readonly string[] = ['drive.files.copy', 'drive.copy_file', 'sheets.spreadsheets.sheets.copyTo'];
 
@@ -154,10 +163,12 @@ export async function surveyCall(call: Call): Promise<Survey> {
     text: (text) => add(/[^\t\n\r -~]/.test(text) && check({ kind: 'invisible', text }), text.length),
   };
   const { method, body } = call;
-  for (const name of SHORT_LISTS) {
-    const list = body?.[name];
-    if (Array.isArray(list) && list.length > MAX_RECIPIENTS) {
-      throw new Refusal('request_too_large', `${name} has over ${MAX_RECIPIENTS} items. Name fewer in each call.`);
+  for (const [name, list] of Object.entries(body ?? {})) {
+    if (Array.isArray(list) && list.length > MAX_RECIPIENTS && !LONG_LISTS.includes(name)) {
+      throw new Refusal(
+        'request_too_large',
+        `${plainText(cut(name, 60))} has over ${MAX_RECIPIENTS} items. Name fewer in each call.`,
+      );
     }
   }
   if (method.request && body) await checkBody(method.request, body, visitor, pace, isTool(method) ? 'params' : 'body');

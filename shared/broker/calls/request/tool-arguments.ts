@@ -3,13 +3,15 @@ import { Refusal } from '../../../protocol/errors.ts';
 import { FILE_PARAMETERS } from '../../../protocol/methods/methods.ts';
 import { SCHEMAS } from '../../../protocol/methods/schemas.ts';
 import type { ToolSpec } from '../../../protocol/methods/tool-spec.ts';
-import type { JsonObject } from './body.ts';
-import { fileParameter } from './parameters.ts';
+import { type JsonObject, textOf } from './body.ts';
+import { fileParameter, MAX_CHARACTERS } from './parameters.ts';
 
 const refuse = (fault: string): Refusal => new Refusal('wrong_shape', `params.${fault}.`);
 
 /** Moving mail there deletes it in 30 days. */
 const NEVER_ADDED = /^\s*(?:TRASH|SPAM)\s*$/i;
+
+const NAMES = [...FILE_PARAMETERS, 'calendarId', 'eventId', 'threadId', 'messageId', 'draftId', 'pageId', 'range'];
 
 const CONTENTS = ['textContent', 'base64Content', 'content'];
 
@@ -23,6 +25,8 @@ export function toolArguments({ id }: ToolSpec, given: Readonly<JsonObject>): Js
   const schema = SCHEMAS.get(id) ?? {};
   const present = Object.entries(given).filter(([, value]) => value !== null && value !== undefined);
   const args = Object.fromEntries(present.map(([name, value]) => [name, typed(schema[name], value)]));
+  const long = NAMES.find((name) => textOf(args[name]).length > MAX_CHARACTERS);
+  if (long) throw new Refusal('request_too_large', `params.${long} is over ${MAX_CHARACTERS} characters. Check it.`);
   for (const name of FILE_PARAMETERS) {
     const value = args[name];
     if (typeof value === 'string') args[name] = fileParameter(name, value);
@@ -44,8 +48,6 @@ export function toolArguments({ id }: ToolSpec, given: Readonly<JsonObject>): Js
   }
   return args;
 }
-
-const NAMES = [...FILE_PARAMETERS, 'calendarId', 'eventId', 'threadId', 'messageId', 'draftId', 'pageId', 'range'];
 
 /** The arguments that REST has in its URL, so that one check reads both. */
 export function namesIn({ product }: ToolSpec, args: JsonObject): Record<string, string> {
