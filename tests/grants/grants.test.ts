@@ -5,6 +5,7 @@ import { getUser } from '../../shared/store/users.ts';
 import { TYPE } from '../support/calls.ts';
 import { usingMcp } from '../support/mcp.ts';
 import { refused, useBroker } from '../support/stack.ts';
+import { TWINS } from '../upstream/twins.ts';
 import { doc, editDoc, folder, GRANTED, granting, hidden, readDoc, search } from './granting.ts';
 
 const DEEP = Array.from({ length: 10 }, (_, level) =>
@@ -395,5 +396,49 @@ describe('granted files', () => {
     await grant(session, 'top');
     await (await held(session, search("fullText contains 'Kumquat'"))).answer('ALLOW_ONCE');
     assert.deepEqual(await found(session, "fullText contains 'Kumquat'"), ['bottom']);
+  });
+});
+
+describe('granted files, under a rule that lets calls reach outside', () => {
+  const rules = [
+    { users: 'clerk@example.com', files: ['secret'], access: 'read', effect: 'deny' },
+    { outside: true, effect: 'allow' },
+  ];
+  const broker = useBroker({ memory: true, policy: { default: 'allow', rules }, settings: GRANTED });
+  const { call, made, held, grant, asksForFiles } = granting(broker);
+  const { batch, writeCells, upload } = TWINS.mcp;
+  const picture = (uri) => batch('docs', { insertInlineImage: { uri, location: { index: 1 } } });
+  const FETCHING = [
+    picture('https://drive.google.com/uc?export=view&id=secret'),
+    picture('https://lh3.googleusercontent.com/d/secret=w500'),
+    writeCells([['=IMPORTDATA("https://docs.google.com/spreadsheets/d/secret/export?format=csv")']]),
+  ];
+  async function signIn(email = undefined) {
+    const session = await broker.signIn(email);
+    await grant(session, 'team', 'edit');
+    return session;
+  }
+  before(() => broker.google.control({ files: [doc('secret')] }));
+
+  test('a file that is fetched by its link needs its grant, and is read', async () => {
+    const session = await signIn();
+    for (const request of FETCHING) await asksForFiles(session, request);
+    await made(session, picture('https://www.google.com/logo.png'));
+    await grant(session, 'secret');
+    for (const request of FETCHING) await made(session, request);
+    const clerk = await signIn('clerk@example.com');
+    await grant(clerk, 'secret');
+    for (const request of FETCHING) refused(await call(clerk, request), 403, 'access_denied', /also reads secret/);
+  });
+
+  test('a link that cannot be made out, and a table that cannot be read, need approval', async () => {
+    const session = await signIn();
+    for (const request of [
+      picture('https://drive.usercontent.google.com/download?id=secret'),
+      upload('text/tab-separated-values', '=IMPORTRANGE("secret", "A1")', undefined, 'spreadsheet'),
+    ]) {
+      assert.match((await held(session, request)).words, /Approve once/);
+    }
+    await made(session, upload('text/html', '<p>Hello</p>', undefined, 'document'));
   });
 });

@@ -12,6 +12,7 @@ import { CallChange } from './call-change.ts';
 import { callQuestion, type Examined } from './call-question.ts';
 import { commandsOf, dependsOnFileType, narrowest, sharesWithOwnAgent } from './commands.ts';
 import type { Climb } from './granted/coverage.ts';
+import { mayNameAnyFile, withFetchedFiles } from './granted/fetched.ts';
 import type { GrantGate } from './granted/gate.ts';
 import { cannotBeNarrowed, grantsNeeded, makesFile } from './granted/needs.ts';
 import { insideOf } from './inside.ts';
@@ -70,7 +71,8 @@ export async function examine(
     standing?.share.refusal([...costOf(call), ...expectedLookUps(unread)]);
   if (barred) return as(unread, barred);
 
-  const surveyed = { ...unread, survey: together([await surveyCall(call), await surveyContent(call, broker.reserve)]) };
+  const named = together([await surveyCall(call), await surveyContent(call, broker.reserve)]);
+  const surveyed = { ...unread, survey: gate ? withFetchedFiles(named) : named };
   if (limitRefusal(settings, requester, as(surveyed).request)) return as(surveyed);
 
   const wanted = gate ? grantsNeeded(call, surveyed.survey) : [];
@@ -208,7 +210,7 @@ function accessRequest(
     reason: call.reason,
     context: { ...subjectOf(call), ...(caller?.isPerson && { by_person: true }) },
     scopeChoices: scopeChoicesOf(broker, examined, own),
-    mustAsk: broker.settings.FILE_ACCESS === 'granted' && survey.hidesFiles,
+    mustAsk: broker.settings.FILE_ACCESS === 'granted' && mayNameAnyFile(call, survey),
     wasShown: !!caller?.shown && reachesOnly(survey, caller.shown.outsiders),
     actions: [...groups.map((commands) => ({ commands, access, call: facts })), ...sideEffects],
     record: {
