@@ -4,6 +4,7 @@ import { randomBytes } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { test } from 'node:test';
 import { unzipSync, zipSync } from 'fflate';
+import { pageText } from '../../shared/tools/readers/pdf-layout.ts';
 import { htmlToText, readBytes } from '../../shared/tools/readers/read.ts';
 import { readText } from '../../shared/tools/readers/text-of.ts';
 
@@ -98,6 +99,16 @@ for (const [name, text] of Object.entries(TEXTS)) {
 
 test("an empty cell in a PDF's table leaves the others under their headings", async () => {
   assert.match(await read('libreoffice.pdf'), /\n- Soup\n\| Item \| Q1 \| Q2 \|\n\| Tea \| {2}\| 7 \|\n/);
+});
+
+test("a PDF's amounts stand beside their labels, though it draws them last, and columns of prose stay apart", () => {
+  const at = (x, y, str) => ({ str, hasEOL: true, width: 50, height: 12, transform: [12, 0, 0, 12, x, y] });
+  const columns = (left, right) =>
+    pageText(
+      [left, right].flatMap((texts, side) => texts.map((text, row) => at(50 + 250 * side, 700 - 14 * row, text))),
+    );
+  assert.equal(columns(['Total', 'Tax'], ['€1,100.00', '19 EUR']), 'Total\t€1,100.00\nTax\t19 EUR');
+  assert.equal(columns(['One', 'two'], ['3 more', 'four']), 'One\ntwo\n3 more\nfour');
 });
 
 test("Word's clauses have their numbers, and a tracked deletion is struck out", async () => {

@@ -20,17 +20,41 @@ const MAX_COLUMNS = 60;
 /** A list's bullet. Word takes it from a font of symbols. */
 const MARKER = /^[•◦▪\uf0a7\uf0b7]$/;
 
-function linesOf(pieces: readonly Piece[]): Cell[][] {
-  const lines: Cell[][] = [];
+/** Such as `1,234.50`, `-5 %` or `EUR 19`. */
+const AMOUNT = /^(?:[A-Z]{3} )?[-−(\p{Sc} ]{0,3}\d[\d.,' ]{0,20}[-)%\p{Sc}]?(?: ?[A-Z]{3})?$/u;
+
+interface Line {
+  readonly y: number;
+  readonly cells: Cell[];
+}
+
+/** An invoice may draw all its labels first, and their amounts later. Columns of prose stay apart. */
+function withAmountsBeside(lines: readonly Line[]): Cell[][] {
+  const levels = new Map<number, Cell[]>();
+  return lines.flatMap(({ y, cells }) => {
+    const earlier = levels.get(Math.round(y));
+    const edge = earlier?.at(-1)?.right ?? Infinity;
+    if (earlier && cells.every(({ text, left }) => left > edge && AMOUNT.test(text))) {
+      earlier.push(...cells);
+      return [];
+    }
+    levels.set(Math.round(y), cells);
+    return [cells];
+  });
+}
+
+function linesOf(pieces: readonly Piece[]): Line[] {
+  const lines: Line[] = [];
   let [lastY, isEnded, space] = [0, true, ''];
   for (const { str, hasEOL, width, height, transform } of pieces) {
     const [, slant, , , x, y] = transform;
     if (str.trim()) {
       const isLevel = slant === 0;
-      if (isEnded || (isLevel && Math.abs(y - lastY) > height)) lines.push([]);
-      const last = lines.at(-1)?.at(-1);
+      if (isEnded || (isLevel && Math.abs(y - lastY) > height)) lines.push({ y, cells: [] });
+      const last = lines.at(-1)?.cells.at(-1);
       const next = { text: str, left: x, right: x + width };
-      if (!last || (isLevel && !MARKER.test(last.text) && gapBetween(last, next) > height)) lines.at(-1)?.push(next);
+      if (!last || (isLevel && !MARKER.test(last.text) && gapBetween(last, next) > height))
+        lines.at(-1)?.cells.push(next);
       else {
         last.text = MARKER.test(last.text) ? `- ${str}` : last.text + space + str;
         [last.left, last.right] = [Math.min(last.left, next.left), Math.max(last.right, next.right)];
@@ -71,7 +95,7 @@ function tableOf(rows: readonly Cell[][]): string[] {
 export function pageText(pieces: readonly Piece[]): string {
   // Lines in a row that each have a wide gap are taken for a table.
   const groups: Cell[][][] = [];
-  for (const line of linesOf(pieces)) {
+  for (const line of withAmountsBeside(linesOf(pieces))) {
     const group = groups.at(-1);
     if (group && line.length > 1 && (group[0]?.length ?? 0) > 1) group.push(line);
     else groups.push([line]);
