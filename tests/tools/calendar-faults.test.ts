@@ -38,6 +38,11 @@ for (const upstream of UPSTREAMS) {
       });
     }
 
+    it('warns that a patch replaces the guests, and names the tool that adds one', async () => {
+      const note = await person.use('describe_method', { method: 'calendar.events.patch', reason: undefined });
+      assert.match(note, /Warning: attendees replaces the whole list.* update_event/);
+    });
+
     it('says which calendar was read, and how to read another', async () => {
       const text = await listed({}, 'team@group.calendar.google.com');
       assert.match(text, /There are no events on the user's own calendar/);
