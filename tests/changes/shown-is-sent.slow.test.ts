@@ -232,6 +232,23 @@ describe('what a page shows is what is sent', () => {
       { ...RUNS, numRuns: Math.ceil(RUNS.numRuns / 2) },
     ));
 
+  test('a row is shown as deleted although another table has merged cells', async () => {
+    const [documentId] = await prepared({ text: `${DOCUMENT}\n\n| a | b |\n|-|-|\n| c | d |` });
+    const { content } = (await colleague.document(documentId)).body;
+    const [plainCell, tableCellLocation] = content
+      .filter(({ table }) => table)
+      .map(({ startIndex: index }) => ({ tableStartLocation: { index }, rowIndex: 1, columnIndex: 0 }));
+    const tableRange = { tableCellLocation, rowSpan: 1, columnSpan: 2 };
+    assert.ok(await colleague.edit(documentId, { mergeTableCells: { tableRange } }));
+    const deleting = (cell) => ({
+      method: 'docs.update_doc',
+      params: { documentId, requests: [{ deleteTableRow: { tableCellLocation: cell } }] },
+    });
+    assert.match((await held(session, deleting(tableCellLocation))).words, /Edit a document.*Delete table row/s);
+    const old = await colleague.text(documentId);
+    assert.equal(withPassages(old, await approvedAndMade(deleting(plainCell))), await colleague.text(documentId));
+  });
+
   test('a request that is not modelled is named as not shown, and so is all that follows it', async () => {
     const [documentId] = await prepared({ text: DOCUMENT });
     const requests = [

@@ -94,6 +94,15 @@ describe('the undo of an edit to a document', () => {
     assert.deepEqual(looksOf(undo(after, true)), looksOf(before));
   });
 
+  test('leaves no underline at the end of text that a link had replaced', () => {
+    const json = doc('Top', 'Text near the end.', 'Final paragraph.');
+    const { before, after, undo } = edit(json, {
+      old: 'Text near the end.\n\nFinal paragraph.',
+      new: '1. [Link](https://example.com)',
+    });
+    assert.deepEqual(looksOf(undo(after)), looksOf(before));
+  });
+
   test('brings back the numbers of a list whose first item it deleted', () => {
     const list = doc('Steps', item('numbers', 0, 'One'), item('numbers', 1, 'Inner'), item('numbers', 0, 'Two'), 'End');
     const { before, after, undo } = edit(list, { old: '1. One\n', new: '' });

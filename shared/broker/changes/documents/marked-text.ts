@@ -29,9 +29,9 @@ export class MarkedText {
   readonly floating: number[] = [];
   readonly suggested: (readonly [start: number, end: number])[] = [];
   readonly original: string;
-  hasMergedCells = false;
   stretches: Stretch[];
   readonly #objects: string[] = ['[object]'];
+  readonly #mergedTables = new Set<number>();
   #added = 0;
 
   /** A deletion that is only suggested keeps its indexes. */
@@ -68,7 +68,7 @@ export class MarkedText {
         put(row.start, ROW);
         for (const cell of row.cells) {
           put(cell.start, CELL);
-          this.hasMergedCells ||= !!cell.isMerged;
+          if (cell.isMerged) this.#mergedTables.add(block.start);
           cell.paragraphs.forEach(putParagraph);
         }
       }
@@ -111,6 +111,12 @@ export class MarkedText {
       offset -= this.#lengthOf(stretch);
     }
     return undefined;
+  }
+
+  /** Of the table that begins at an index. */
+  hasMergedCells(index: number): boolean {
+    const found = this.at(index);
+    return !!found && found.stretch.mark !== 'added' && this.#mergedTables.has(found.stretch.origin + found.offset);
   }
 
   /** Makes a stretch begin at an index, and gives its position. */

@@ -54,7 +54,14 @@ function cellIn({ tableCellLocation }: Json, texts: Texts): TableCell | undefine
   const { tableStartLocation, rowIndex: row = 0, columnIndex: column = 0 } = jsonIn(tableCellLocation);
   const [text, start] = [texts.of(tableStartLocation), jsonIn(tableStartLocation).index];
   const current = text?.current ?? '';
-  if (!text || text.hasMergedCells || !isIndex(start) || !isIndex(row) || !isIndex(column) || current[start] !== TABLE)
+  if (
+    !text ||
+    !isIndex(start) ||
+    text.hasMergedCells(start) ||
+    !isIndex(row) ||
+    !isIndex(column) ||
+    current[start] !== TABLE
+  )
     return undefined;
   const rows: number[][] = [];
   for (let [index, depth] = [start + 1, 1]; depth > 0 && index < current.length; index++) {

@@ -101,7 +101,12 @@ export class Draft {
     const [head, tail] = [slice(host.runs, 0, offset), slice(host.runs, offset)];
     const style = (head.at(-1) ?? tail[0])?.style ?? {};
     const lines = text.split('\n').map((line): Run[] => (line ? [{ text: line, style, object, isFresh: true }] : []));
-    const newline = { text: '\n', style: without(style, 'link'), isFresh: true };
+    // A newline takes no link, but it may take the line that Google drew under one.
+    const newline = {
+      text: '\n',
+      style: style.link ? { ...without(style, 'link'), underline: true } : style,
+      isFresh: true,
+    };
     const twin = { ...host, style: without(host.style, 'headingId'), attached: undefined };
     // The part where the old text begins stays the same paragraph.
     const same = offset > 0 || host.size === 1 ? 0 : lines.length - 1;
