@@ -32,6 +32,9 @@ export interface RequestFacts {
   readonly known: { caller?: KnownCaller };
   /** Milliseconds in which to begin more work and still answer in time. */
   timeLeft(): number;
-  /** For work that needs more memory than its body did. Throws a refusal if the instance cannot spare it. */
+  /**
+   * For work that needs more memory than its body did. Throws a refusal if the instance cannot spare it. A negative
+   * amount lets the request's later work use that memory again.
+   */
   readonly reserve: (moreBytes: number) => void;
 }

@@ -161,6 +161,14 @@ export class Agent {
     await retryOnConflict(this.broker, () => this.broker.store.commit(this.caller.count));
   }
 
+  /** A read's whole reply, within the instance's memory. Undefined if it is over `bytes`. */
+  async bytesIfSmall(served: Served, bytes: number): Promise<Buffer | undefined> {
+    const { content, isWhole, refusal } = await readReply(served, bytes, this.broker.reserve);
+    if (refusal) throw refusal;
+    if (!isWhole && content.length < bytes) throw brokeOff();
+    return isWhole ? content : undefined;
+  }
+
   /** Undefined if the reply is over `bytes`. */
   async readIfSmall<T>(
     schema: v.GenericSchema<unknown, T>,
@@ -168,12 +176,10 @@ export class Agent {
     bytes = MAX_REPLY_BYTES,
   ): Promise<T | undefined> {
     const served = await this.call(call);
-    const { content, isWhole } = served.parsed
-      ? { isWhole: served.parsed.bytes <= bytes }
-      : await readReply(served, bytes);
-    if (!isWhole && content && content.length < bytes) throw brokeOff();
-    if (!isWhole) return undefined;
-    const reply = parseReply(schema, content ?? served.parsed?.result);
+    const { parsed } = served;
+    const content = parsed ? parsed.bytes <= bytes && parsed.result : await this.bytesIfSmall(served, bytes);
+    if (!content) return undefined;
+    const reply = parseReply(schema, content);
     if (reply === undefined) throw unavailable(`Google's answer to ${call.method} could not be read. Try again.`);
     return reply;
   }

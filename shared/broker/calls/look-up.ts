@@ -43,8 +43,6 @@ const FILE_READERS: readonly ScopeChoices[] = [BY_METADATA, { kind: 'bearer_dwd'
 
 const MAX_MEMBER_PAGES = 50;
 const MAX_CONTENT_BYTES = 16 * 2 ** 20;
-/** As bytes, as text, and parsed. */
-const COPIES = 3;
 const REST_TIME = 5 * SECOND;
 const TOOL_TIME = 10 * SECOND;
 
@@ -232,7 +230,7 @@ export class LookUp {
     const reply = await relay(this.broker, this.google, { call, tokenKey, command: id, timeoutMs: REST_TIME });
     if (reply instanceof Refusal) return reply;
     try {
-      const reserve = contentBytes ? (bytes: number): void => this.broker.reserve(bytes * COPIES) : undefined;
+      const reserve = contentBytes ? this.broker.reserve : undefined;
       return v.parse(schema, JSON.parse((await readReply(reply, contentBytes ?? 2 ** 20, reserve)).content.toString()));
     } catch {
       return senseless(id);

@@ -1,36 +1,42 @@
 import { Readable } from 'node:stream';
 import type { GoogleReply } from '../../google/workspace.ts';
 import { Refusal } from '../../protocol/errors.ts';
+import type { RequestFacts } from '../request-facts.ts';
 
 export interface ReadReply {
   readonly content: Buffer;
   readonly isWhole: boolean;
-  /** What `onMore` threw. */
+  /** What `reserve` threw. */
   readonly refusal?: Refusal;
 }
 
-/** At most `bytes` of a reply, and whether that is all of it. `onMore` hears the size of each part before it is kept. */
+/** As bytes, as text, and parsed. */
+const COPIES = 3;
+
+/** At most `bytes` of a reply, and whether that is all of it. `reserve` is asked for the memory before each part is kept. */
 export async function readReply(
   { body }: GoogleReply,
   bytes: number,
-  onMore?: (bytes: number) => void,
+  reserve?: RequestFacts['reserve'],
 ): Promise<ReadReply> {
   const chunks: Buffer[] = [];
   let size = 0;
+  let isBroken = false;
   let refusal: Refusal | undefined;
   try {
     for await (const chunk of body) {
       if (!Buffer.isBuffer(chunk)) continue;
-      onMore?.(chunk.length);
+      reserve?.(chunk.length * COPIES);
       chunks.push(chunk);
       size += chunk.length;
       if (size > bytes) break;
     }
   } catch (error) {
-    size = Infinity;
+    isBroken = true;
     if (error instanceof Refusal) refusal = error;
   }
-  return { content: Buffer.concat(chunks).subarray(0, bytes), isWhole: size <= bytes, refusal };
+  reserve?.(-size * COPIES);
+  return { content: Buffer.concat(chunks).subarray(0, bytes), isWhole: !isBroken && size <= bytes, refusal };
 }
 
 const MAX_PEEKED_BYTES = 256 * 1024;

@@ -19,9 +19,6 @@ const MAX_REPLY_BYTES = 36 * 2 ** 20;
 /** A write's reply takes no share of the instance's memory, because it must not be refused for want of one. */
 const MAX_WRITE_REPLY_BYTES = 4 * 2 ** 20;
 
-/** As bytes, as text, and parsed. */
-const COPIES = 3;
-
 /** How often a busy server gets the call again. */
 const MAX_PUT_OFF = 2;
 
@@ -108,11 +105,7 @@ export function relayTool(
 async function readBody(broker: RequestBroker, tool: ToolSpec, reply: GoogleReply): Promise<string | Refusal> {
   const isRead = tool.access === 'read';
   const most = isRead ? MAX_REPLY_BYTES : MAX_WRITE_REPLY_BYTES;
-  const { content, isWhole, refusal } = await readReply(
-    reply,
-    most,
-    isRead ? (bytes) => broker.reserve(bytes * COPIES) : undefined,
-  );
+  const { content, isWhole, refusal } = await readReply(reply, most, isRead ? broker.reserve : undefined);
   if (refusal) return refusal.fault === 'request_too_large' ? tooLarge(tool, content.length) : refusal;
   if (isWhole) return content.toString();
   return content.length < most ? unanswered(tool, "Google's answer broke off") : tooLarge(tool, most);

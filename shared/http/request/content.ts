@@ -46,7 +46,8 @@ export class ContentMemory {
 
   /** `person` is first asked once the request has been authenticated. */
   share(person: () => string): MemoryShare {
-    let held = 0;
+    // `held` is the most that was ever needed, or nothing while that is free. Small steps must still add up.
+    let [needed, held] = [0, 0];
     let holder: string | undefined;
     const ownTotal = (bytes: number): number => (this.#usedBy.get((holder ??= person())) ?? 0) - held + bytes;
     const hold = (bytes: number): void => {
@@ -56,18 +57,21 @@ export class ContentMemory {
       this.#used += bytes - held;
       held = bytes;
     };
-    const growTo = (bytes: number, mostForOne = BUDGET): void => {
-      if (bytes <= Math.max(held, FREE)) return;
+    const claim = (bytes: number, mostForOne: number): void => {
       if (bytes > BUDGET) throw new Refusal('request_too_large', 'The body has too many values. Send it in parts.');
       const own = ownTotal(bytes);
       if (own > mostForOne) throw busy(' of yours');
       if (this.#used - held + bytes > BUDGET + (own <= MODEST ? SPARE : 0)) throw busy('');
       hold(bytes);
     };
+    const need = (bytes: number, mostForOne = BUDGET): void => {
+      if (bytes > Math.max(held, FREE)) claim(bytes, mostForOne);
+      needed = bytes;
+    };
     return {
-      growTo,
-      growBy: (bytes) => growTo(held + bytes),
-      expect: (bytes) => growTo(bytes, BUDGET / 2),
+      growTo: (bytes) => need(Math.max(needed, bytes)),
+      growBy: (bytes) => need(needed + bytes),
+      expect: (bytes) => need(Math.max(needed, bytes), BUDGET / 2),
       release: () => hold(0),
     };
   }

@@ -1,10 +1,9 @@
 // A file that Drive only stores: text, a PDF, an Office file or a picture.
 import * as v from 'valibot';
-import { readReply } from '../../broker/calls/read-reply.ts';
 import type { GoogleReply } from '../../google/workspace.ts';
 import { fileLink } from '../../protocol/values/file-id.ts';
 import { quote } from '../../text/plain-text.ts';
-import { type Agent, brokeOff, Text } from '../agent.ts';
+import { type Agent, Text } from '../agent.ts';
 import { asData, fillPage, lines, more, type Place, showPage } from '../pages.ts';
 import { decodeText } from '../readers/decode-text.ts';
 import { formatOf } from '../readers/formats.ts';
@@ -41,9 +40,7 @@ async function bytesOf(agent: Agent, file: TypedFile, reason: string): Promise<B
   }
   const reply = await media(agent, file.id, reason);
   if ((reply.length ?? 0) > MAX_FILE_BYTES) return void reply.body.destroy();
-  const { content, isWhole } = await readReply(reply, MAX_FILE_BYTES);
-  if (!isWhole && content.length < MAX_FILE_BYTES) throw brokeOff();
-  return isWhole ? content : undefined;
+  return agent.bytesIfSmall(reply, MAX_FILE_BYTES);
 }
 
 function matchingLines(text: string, find: string, from: Place): string {
