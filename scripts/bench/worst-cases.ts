@@ -34,6 +34,7 @@ export const WORST_CALLS: readonly LargeCall[] = [
   inBatch('comment of signs', 11, (bytes) => ({ insertComment: { content: filled(bytes, '!+') } })),
   DRAFT,
   asDraft('draft of addresses', 1.9, (bytes) => `To: ${filled(bytes, ';1@')}\r\n\r\nHi`),
+  asDraft('draft of headers', DRAFT.mib, (bytes) => `${filled(bytes, 'X-A: b\r\n')}\r\nHi`),
   inBatch('pasted table', 11, (bytes) => ({ pasteData: { html: true, data: filled(bytes, '<td>é+</td>') } })),
   asCells('cell of right-to-left marks', 11, (bytes) => [[FETCHES, filled(bytes, `א${'a\u200f'.repeat(19)}`)]]),
   asCells('held write of tiny cells', 6, (bytes) => [
