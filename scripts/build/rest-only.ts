@@ -75,6 +75,16 @@ const CHANGES: Readonly<Record<string, Change>> = {
     'longRunningCalls/longRunningDescriptor.js',
     'bundlingCalls/bundleDescriptor.js',
   ),
+  // Tracing and logging of calls, which no environment variable can then turn on.
+  'google-gax/build/src/observability/util.js': becomes(
+    'exports.checkTracingEnabled = exports.checkLoggingEnabled = () => false;',
+  ),
+  'google-gax/build/src/observability/contextUtil.js': becomes(
+    'exports.getSettingsDefaultDomain = exports.setSettingsDefaultDomain = () => {};',
+  ),
+  'google-gax/build/src/observability/TracerHelper.js': becomes('exports.setAttemptHttpMethod = () => {};'),
+  ...unused('google-gax/build/src/observability', 'LoggerHelper.js'),
+  ...unused('@opentelemetry/api/dist', 'index.cjs'),
   // For streams over gRPC.
   ...unused('retry-request', 'index.js'),
   // Without the parser of .proto files.

@@ -19,7 +19,8 @@ export interface Minter {
 }
 
 const TOKEN_ENDPOINT = 'https://oauth2.googleapis.com/token';
-const NO_RETRY = { retry: null };
+// Our `fetch` has the deadline. The client's own timer would keep each call in memory for a minute after its end.
+const NO_RETRY = { retry: null, timeout: Infinity };
 
 const Token = v.pipe(v.string(), v.regex(/^[!-~]+$/));
 const Seconds = v.pipe(

@@ -30,7 +30,8 @@ const QueryAnswer = answers(v.object({ document: v.nullish(WireDocument) }));
 const Count = v.object({ aggregateFields: v.object({ total: v.object({ integerValue: Int64 }) }) });
 const CountAnswer = answers(v.object({ result: v.nullish(Count) }));
 
-const NO_RETRY = { retry: null };
+// Our `fetch` has the deadline. The client's own timer would keep each call in memory for a minute after its end.
+const NO_RETRY = { retry: null, timeout: Infinity };
 const LOST_RACE = ['ALREADY_EXISTS', 'FAILED_PRECONDITION', 'NOT_FOUND', 'ABORTED'];
 
 export function openFirestore(address: FirestoreAddress, auth: GoogleAuth): Store {
