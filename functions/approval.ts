@@ -1,5 +1,6 @@
 import * as v from 'valibot';
 import { answerApproval, viewApproval } from '../shared/broker/approvals/approvals.ts';
+import { heedsDestruction } from '../shared/broker/policy/judge.ts';
 import { formToken, readForm } from '../shared/web/browser/cookie.ts';
 import { lastSegment, redirect } from '../shared/http/messages.ts';
 import { approvalPage } from '../shared/web/pages/approval.ts';
@@ -30,6 +31,7 @@ export default endpoint(() => async (request, broker) => {
     approval,
     token,
     { zone: viewer?.time.zone ?? 'UTC', now: broker.now() },
+    heedsDestruction(broker.policy, broker.settings.DESTRUCTIVE_CALLS),
     viewer && zoneForm(viewer),
   );
 });

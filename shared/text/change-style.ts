@@ -9,9 +9,9 @@ export const CHANGE_STYLE = `
 .change .text, .change td { white-space: pre-wrap; overflow-wrap: anywhere; }
 .change .name { font-size: 1.15rem; font-weight: 600; margin-bottom: .5rem; }
 .change .gone .name { text-decoration: line-through; }
-.change del, .change ins { border-radius: .2rem; padding: .05rem .15rem; -webkit-box-decoration-break: clone; box-decoration-break: clone; }
+.change del, .change ins { border-radius: .2rem; padding: 0 .15rem; -webkit-box-decoration-break: clone; box-decoration-break: clone; }
 .change del { background: var(--bad-back); color: var(--bad); }
-.change ins { background: var(--good-back); color: var(--good); text-underline-offset: .2em; }
+.change ins { background: var(--good-back); color: var(--good); text-decoration: none; border: 1px solid; }
 .change .unseen { user-select: none; }
 .change details { margin: 0; }
 .change summary { color: var(--accent); padding: .4rem 0; font-size: .875rem; }

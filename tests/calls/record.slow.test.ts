@@ -64,7 +64,7 @@ const ROWS = {
   'calendar.calendarList.list': ['', 'listed calendars'],
   'calendar.events.insert': ['calendarId=primary made=lunch', 'created an event (id “lunch”)'],
   'calendar.freebusy.query': ['calendars=primary timeMax=2030-01-08T00:00:00Z timeMin=2030-01-07T00:00:00Z', 'saw when people are free (calendar “primary”)'],
-  'calendar.events.patch': ['calendarId=primary changes=summary eventId=lunch', 'changed or answered an event (id “lunch”), changing “summary”'],
+  'calendar.events.patch': ['calendarId=primary changes=summary eventId=lunch', 'changed or answered an event (id “lunch”), changing “title”'],
   'calendar.events.delete': ['calendarId=primary eventId=lunch', 'deleted an event (id “lunch”)'],
   'people.people.connections.list': ['resourceName=people/me', 'listed contacts'],
   'people.people.searchContacts': ['', 'searched contacts'],

@@ -277,7 +277,7 @@ for (const UPSTREAM of UPSTREAMS) {
         [
           'add_slides',
           { file: deck, content },
-          /Add 2 slides to “Roadmap”\?.*Rent is up.*a │ b\n1 │ 2.*“Rent”: link url https:..example.net.a/s,
+          /Add 2 slides to “Roadmap”\?.*Rent is up.*a │ b\n1 │ 2.*“Rent”: links to https:..example.net.a/s,
         ],
         ['comment', { file: deck, quote: 'spring', text: 'Why?' }, /Add a comment to “Roadmap”\?.*on slide 2.*Why\?/s],
         [

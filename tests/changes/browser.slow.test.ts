@@ -96,6 +96,17 @@ describe('approval pages in Chromium', needs('chromium'), () => {
         body: 'Dear Eve,\n\nWe can deliver by June.\n\nAnn',
       }),
     ],
+    [
+      'Sort all cells from A2 in “Quarterly budget” by column B, descending?',
+      ofCall(
+        write.sheet('budget', {
+          sortRange: {
+            range: { sheetId: 0, startRowIndex: 1 },
+            sortSpecs: [{ dimensionIndex: 1, sortOrder: 'DESCENDING' }],
+          },
+        }),
+      ),
+    ],
     ['Share “Meeting notes” with eve@example.org?', ofCall(share('notes', member(OUTSIDER, 'commenter')))],
     [
       'Archive 1 mail thread?',
@@ -121,6 +132,18 @@ describe('approval pages in Chromium', needs('chromium'), () => {
       await checkPage(page, title);
     });
   }
+
+  test('added text has a frame, and no underline that would make it look like a link', async () => {
+    await page.goto(await KINDS[0][1]());
+    const look = await page
+      .locator('ins')
+      .first()
+      .evaluate((element) => {
+        const { textDecorationLine, borderTopStyle } = element.ownerDocument.defaultView.getComputedStyle(element);
+        return [textDecorationLine, borderTopStyle];
+      });
+    assert.deepEqual(look, ['none', 'solid']);
+  });
 
   test('with no scripts, a folded part opens and the request can be approved', async () => {
     const plain = await newTab({ javaScriptEnabled: false, storageState: await page.context().storageState() });

@@ -36,6 +36,9 @@ const NewRows = v.object({
 /** Empty rows or columns. `what` is as "rows 2 to 5". */
 const Insertion = v.object({ kind: v.literal('inserted'), what: v.string(), sheet: v.string() });
 
+/** `what` is as "A2:C9", and `by` as "column B, descending". */
+const Sorting = v.object({ kind: v.literal('sorted'), what: v.string(), sheet: v.string(), by: v.string() });
+
 export const ShownEvent = v.object({
   title: text,
   /** An instant in ISO 8601, or a day. The end of an event of whole days is the day after its last. */
@@ -125,6 +128,7 @@ const Part = v.variant('kind', [
   Cells,
   NewRows,
   Insertion,
+  Sorting,
   EventChange,
   Draft,
   Deletion,

@@ -4,17 +4,22 @@ import { MAX_WRITTEN, type Part, type ShownMail, type SurveyedDraft } from './ch
 import { type Json, jsonIn, leftOver, listIn, textIn, without } from './outline.ts';
 import type { OldDraft } from './present.ts';
 
+const MARKDOWN = /\*\*|^#{1,6} |\]\(|`/m;
+
 /** The HTML is what most readers get, so it is shown unless it is just the text. */
-const htmlPart = (html: string, body: string): Part[] =>
-  html && (body.length > MAX_WRITTEN || ![body, body.trimEnd()].map(htmlOf).includes(html.trim()))
-    ? [{ kind: 'other', what: 'The message as HTML, which is what most people will see', outline: html }]
+function asReceived(html: string, body: string): Part[] {
+  if (html && (body.length > MAX_WRITTEN || ![body, body.trimEnd()].map(htmlOf).includes(html.trim())))
+    return [{ kind: 'other', what: 'The message as HTML, which is what most people will see', outline: html }];
+  return MARKDOWN.test(body)
+    ? [{ kind: 'other', what: 'Marks such as ** and # stay in the mail as typed', outline: '' }]
     : [];
+}
 
 export function mimeDraftChange({ mail, html, headers }: SurveyedDraft, body: Json, old: OldDraft | undefined): Part[] {
   const rest = { ...without(body, ['message', 'id']), ...without(jsonIn(body.message), ['raw']) };
   return [
     { kind: 'draft', before: old?.mail, after: mail },
-    ...htmlPart(html, mail.body),
+    ...asReceived(html, mail.body),
     ...leftOver('Other fields', { ...rest, ...(headers.length > 0 && { headers: headers.map((line) => [line]) }) }),
   ];
 }
@@ -38,7 +43,7 @@ export function toolDraftChange(args: Json, old: OldDraft | undefined): Part[] {
   ].filter(Boolean);
   return [
     { kind: 'draft', before: old?.mail, after },
-    ...htmlPart(textIn(args.htmlBody), after.body),
+    ...asReceived(textIn(args.htmlBody), textIn(args.body)),
     ...(additions.length > 0
       ? [{ kind: 'other', what: `Gmail adds ${additions.join(' and ')}`, outline: '' } as const]
       : []),

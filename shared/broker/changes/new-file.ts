@@ -1,7 +1,7 @@
 // A file that a call creates or copies.
 import { isUtf8 } from 'node:buffer';
 import type { Part } from './change.ts';
-import { leftOver, listIn, textIn, without } from './outline.ts';
+import { formatting, leftOver, listIn, textIn, without } from './outline.ts';
 import type { Present } from './present.ts';
 import { restFormOf, type Write } from './write.ts';
 
@@ -38,10 +38,14 @@ export async function newFileChange(write: Write, present: Present): Promise<Par
   const isText = isUtf8(bytes) && !bytes.includes(0);
   const shown = ['fileId', 'name', 'title', 'parentId', 'parents', 'textContent', 'base64Content', 'content'];
   const name = textIn(body.title) || textIn(body.name);
+  const isMarkdown = kind === 'document' && /^text\/(?:x-)?markdown\b/i.test(write.upload?.contentType ?? type);
   const unreadable = `Its content is ${bytes.length} bytes that cannot be shown as text`;
   return [
     { kind: 'new', what: isCopy ? 'copy' : (kind ?? 'file'), name, place, content: isText ? bytes.toString() : '' },
     ...(isText ? [] : [{ kind: 'other', what: unreadable, outline: '' } as const]),
+    ...formatting(
+      isMarkdown ? ['Google turns Markdown marks, such as # and **, into headings, bold and the like.'] : [],
+    ),
     ...leftOver('Other fields', without(body, kind && !isCopy ? [...shown, typeField] : shown)),
   ];
 }

@@ -81,17 +81,31 @@ export function asRequests(requests: readonly unknown[]): PartOf<'other'>[] {
   ];
 }
 
-/** `{link: {url}}` as "link url …". What is false or empty is left out. */
+/** `{link: {url}}` as "links to …". What is false or empty is left out. */
 export function settingsInWords(value: unknown): string {
   if (!isJson(value)) return Array.isArray(value) ? JSON.stringify(value) : inLine(value);
   return Object.entries(value)
-    .flatMap(([name, inner]) =>
-      inner === false || inner === null
-        ? []
-        : `${inWords(name)}${inner === true ? '' : ` ${settingsInWords(inner)}`}`.trim(),
-    )
+    .flatMap(([name, inner]) => {
+      if (inner === false || inner === null) return [];
+      if (name === 'link' && /^ur[il]$/.test(Object.keys(jsonIn(inner)).join()))
+        return `links to ${inLine(Object.values(jsonIn(inner))[0])}`;
+      // Sheets wraps bold and the like in a field that tells a person nothing.
+      if (name === 'textFormat') return settingsInWords(inner) || [];
+      return `${inWords(name)}${inner === true ? '' : ` ${settingsInWords(inner)}`}`.trim();
+    })
     .join(', ');
 }
+
+export const listInWords = ({ bulletPreset }: Json): string =>
+  `shown as a ${textIn(bulletPreset).startsWith('NUMBERED') ? 'numbered' : 'bulleted'} list`;
+
+/** Paragraphs on one line, where they can still be told apart. */
+export const inOneLine = (text: string): string =>
+  text
+    .split('\n')
+    .map((line) => line.replace(/\s+/g, ' ').trim())
+    .filter(Boolean)
+    .join(' / ');
 
 /** One part for all of a batch's formatting. */
 export const formatting = (lines: readonly string[]): PartOf<'other'>[] =>

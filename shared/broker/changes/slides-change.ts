@@ -6,10 +6,12 @@ import {
   asRequests,
   counted,
   formatting,
+  inOneLine,
   type Json,
   jsonIn,
   kindsOf,
   listIn,
+  listInWords,
   MAX_REQUESTS,
   settingsInWords,
   textIn,
@@ -66,9 +68,9 @@ class NewSlides {
     }
     if (written === undefined || (kind !== 'updateTextStyle' && kind !== 'createParagraphBullets')) return false;
     const { startIndex = 0, endIndex = Infinity } = jsonIn(textRange);
-    const words = cut(written.slice(Number(startIndex), Number(endIndex)), 60).replace(/\s+/g, ' ');
+    const words = inOneLine(cut(written.slice(Number(startIndex), Number(endIndex)), 60));
     this.styles.push(
-      `“${words}”: ${kind === 'updateTextStyle' ? settingsInWords(fields.style ?? {}) || 'plain' : 'a list'}`,
+      `“${words}”: ${kind === 'updateTextStyle' ? settingsInWords(fields.style ?? {}) || 'plain' : listInWords(fields)}`,
     );
     return true;
   }

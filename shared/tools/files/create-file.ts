@@ -101,7 +101,7 @@ export const createFile = defineTool(
       kind: v.picklist(KINDS, `must be one of ${KINDS.join(', ')}`),
       content: v.optional(
         text(
-          'Markdown, or CSV for a spreadsheet. In a presentation, each heading starts a slide.',
+          'Markdown, or CSV for a spreadsheet. A presentation has a slide for each heading, after a title slide. A first heading with no body is that slide.',
           MAX_CONTENT_CHARACTERS,
         ),
       ),

@@ -131,6 +131,8 @@ export function changeTitle({ file, parts, isOldUnknown, unseen }: Change, clock
       return `Add ${counted(first.rows.length, 'row')} to ${name}${more}`;
     case 'inserted':
       return `Insert empty ${first.what} in ${name}${more}`;
+    case 'sorted':
+      return `Sort ${first.what} in ${name} by ${short(first.by)}${more}`;
     case 'deleted':
       return `Delete ${first.what}${first.name && ` ${named(first.name)}`}${file ? ` from ${name}` : ''}${more}`;
     case 'new':

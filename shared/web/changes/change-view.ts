@@ -114,6 +114,11 @@ function partView(part: Part, viewing: Viewing): Html {
         html`Inserts empty ${part.what}<small>${sheetName(part.sheet)}. What follows moves along.</small>`,
         false,
       );
+    case 'sorted':
+      return box(
+        sheetName(part.sheet),
+        html`<div class="inner text">Sorts ${part.what} by ${foldedText(part.by)}</div>`,
+      );
     case 'event':
       return eventView(part, viewing);
     case 'draft':

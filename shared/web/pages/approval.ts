@@ -14,6 +14,7 @@ import { callRequest, details, notShown } from './call-request.ts';
 import { fileRequestForm, fileRequestTitle } from './file-request.ts';
 import { googleChoices, googleQuestion } from './google-question.ts';
 import { address, claimed, contextEntries, entry, form, list, moment, pageReply } from './parts.ts';
+import { windowScope } from './window-scope.ts';
 
 const ADMIN_ACTS: ReadonlyMap<string, readonly [title: string, effect: string]> = new Map([
   [
@@ -60,7 +61,13 @@ function questionOf(approval: ApprovalView, clock: Clock): string {
 }
 
 /** `zoneForm` has the browser report its time zone. */
-export function approvalPage(approval: ApprovalView, token: string, clock: Clock, zoneForm?: Html | false): Reply {
+export function approvalPage(
+  approval: ApprovalView,
+  token: string,
+  clock: Clock,
+  heedsDestruction: boolean,
+  zoneForm?: Html | false,
+): Reply {
   if (approval.status !== 'pending') {
     const [title, text] =
       approval.status === 'refused'
@@ -97,6 +104,7 @@ ${!!windowOf(approval) && html`<button name="answer" value="window">Approve for 
   const request = { token: tokenRequest, call: checkedCall, admin: adminRequest, files: claims }[approval.kind](
     approval,
     clock,
+    heedsDestruction,
   );
   const body = html`${earlierRefusal(approval)}${request}${asked && googleQuestion(asked)}${form(action, token, asked ? googleChoices(asked) : buttons)}${zoneForm}`;
   const invisibleWarning = approval.preview?.invisible || body.revealsInvisible ? INVISIBLE : undefined;
@@ -132,10 +140,11 @@ ${list(approval.scopes.map((scope) => html`${describeScope(scope)}`))}
 <p class="warning">The token is not limited to what the agent says. Approving for 15 minutes covers every ${approval.command_type} from this session.</p>`;
 }
 
-function checkedCall(approval: ApprovalView, clock: Clock): Html {
-  const scope = windowOf(approval)
-    ? `Approving for 15 minutes lets your agent do more like this without asking${approval.preview?.destructive ? ', deleting included' : ''}, but not in other files or events, nor with other outsiders.`
-    : 'This kind of call can only be approved once.';
+function checkedCall(approval: ApprovalView, clock: Clock, heedsDestruction: boolean): Html {
+  const scope =
+    windowOf(approval) && approval.preview
+      ? windowScope(approval.command_type, approval.preview, heedsDestruction)
+      : 'This kind of call can only be approved once.';
   return html`${approval.preview && callRequest(approval, approval.preview, clock)}${claims(approval)}
 ${!approval.google && html`<p class="soft">Approving once covers exactly this ${approval.preview?.change ? 'change' : 'call'}. ${scope}</p>`}`;
 }

@@ -8,9 +8,11 @@ import {
   asRequests,
   counted,
   formatting,
+  inOneLine,
   type Json,
   jsonIn,
   kindsOf,
+  listInWords,
   settingsInWords,
   textIn,
   without,
@@ -60,7 +62,7 @@ function textsOf(document: DocumentJson, suggests: boolean): Texts {
 
 function quoted(fields: Json, texts: Texts): string | undefined {
   const range = rangeIn(fields, texts);
-  const words = range?.text.readable(range.text.current.slice(range.start, range.end)).replace(/\s+/g, ' ').trim();
+  const words = range && inOneLine(range.text.readable(range.text.current.slice(range.start, range.end)));
   return words === undefined
     ? undefined
     : `“${words.length > 80 ? `${cut(words, 50)} … ${words.slice(-25).toWellFormed()}` : words}”`;
@@ -68,8 +70,7 @@ function quoted(fields: Json, texts: Texts): string | undefined {
 
 function styleLine(kind: string, fields: Json, about: string): string {
   if (kind === 'deleteParagraphBullets') return `${about}: no longer a list`;
-  if (kind === 'createParagraphBullets')
-    return `${about}: a ${/^NUMBERED/.test(textIn(fields.bulletPreset)) ? 'numbered' : 'bulleted'} list`;
+  if (kind === 'createParagraphBullets') return `${about}: ${listInWords(fields)}`;
   const { namedStyleType, ...style } = jsonIn(fields.textStyle ?? fields.paragraphStyle);
   const words = [textIn(namedStyleType).toLowerCase().replace('_', ' '), settingsInWords(style)];
   return `${about}: ${words.filter(Boolean).join(', ') || 'plain'}`;

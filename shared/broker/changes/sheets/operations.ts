@@ -25,6 +25,9 @@ export const WHOLE: Box = { top: 0, left: 0, bottom: Infinity, right: Infinity }
 /** More than a page holds. */
 export const MAX_CELLS = 20_000;
 
+/** Up to ZZZ. */
+export const MAX_COLUMNS = 18_278;
+
 export const boxOf = (area: Area): Box => ({
   top: area.firstRow - 1,
   bottom: area.lastRow,

@@ -2,7 +2,6 @@
 import * as v from 'valibot';
 import { columnName, mayNameSheet, parseRange, rowsOf } from '../../../editors/ranges.ts';
 import type { Change, Part } from '../change.ts';
-import { requestOn } from '../comments.ts';
 import {
   asRequests,
   counted,
@@ -11,7 +10,6 @@ import {
   type Json,
   jsonIn,
   kindsOf,
-  leftOver,
   listIn,
   MAX_REQUESTS,
   settingsInWords,
@@ -31,12 +29,14 @@ import {
   keepsValues,
   maskOf,
   MAX_CELLS,
+  MAX_COLUMNS,
   type Operation,
   operationsOf,
   rowsIn,
   WHOLE,
   writing,
 } from './operations.ts';
+import { inSheet, withPlaces } from './request-words.ts';
 
 type Sheet = SheetOutline['sheets'][number];
 type Worked = Pick<Change, 'parts' | 'isOldUnknown'>;
@@ -44,7 +44,6 @@ type Worked = Pick<Change, 'parts' | 'isOldUnknown'>;
 /** Each costs a look-up, or a pass over what that gave. */
 const MAX_SHEETS = 5;
 const MAX_OPERATIONS = 300;
-const MAX_COLUMNS = 18_278;
 
 /** The operations of one call, by sheet. */
 class Plan {
@@ -182,22 +181,14 @@ function besideValues({ rows, cell }: Json): Json {
   return more.length > 0 ? { cells: more } : {};
 }
 
-/** A request whose effect is not worked out, with its range or its cell as a person names them. */
-function inSheet(kind: string, fields: Json, sheetWith: (id: unknown) => Sheet | undefined): Part[] {
-  const { sheetId, rowIndex: top = 0, columnIndex: left = 0 } = jsonIn(fields.coordinate);
-  const cell = {
-    sheetId,
-    startRowIndex: top,
-    endRowIndex: Number(top) + 1,
-    startColumnIndex: left,
-    endColumnIndex: Number(left) + 1,
-  };
-  const name = fields.coordinate ? 'coordinate' : 'range';
-  const isGrid = fields.coordinate ?? (fields.range && !jsonIn(fields.range).dimension);
-  const range = v.safeParse(GridRange, isGrid && (fields.coordinate ? cell : fields.range));
-  const sheet = range.success && range.output.box.left <= MAX_COLUMNS ? sheetWith(range.output.sheetId) : undefined;
-  if (!range.success || !sheet) return requestOn(kind, undefined, fields);
-  return requestOn(kind, `${boxInWords(range.output.box)} of ${sheet.title}`, without(fields, [name]));
+/** What a request that writes values sets with them. */
+function alsoSet(fields: Json): Part[] {
+  const [mask, beside] = [maskOf(fields).filter((name) => name !== 'userEnteredValue'), besideValues(fields)];
+  // Any write of a value drops the styles of its parts.
+  if (mask.join() === 'textFormatRuns' && !beside.cells) return [];
+  const isFormatting = mask.every((name) => /^(?:userEnteredFormat[\w.]*|textFormatRuns)$/.test(name));
+  const what = isFormatting ? 'Formatting of those cells' : 'Notes, formats and the like, in those cells';
+  return [{ ...unmodelled(what, { sets: fields.fields, ...beside }), isFormatting }];
 }
 
 export async function batchChange(id: string, requests: readonly unknown[], present: Present): Promise<Worked> {
@@ -216,10 +207,7 @@ export async function batchChange(id: string, requests: readonly unknown[], pres
     const isBare = maskOf(fields).join() === 'userEnteredValue';
     if (effect) {
       if (!sheet || !plan.add(sheet, effect.operations)) break;
-      if (isAboutCells && !isBare)
-        plan.parts.push(
-          ...leftOver('Notes, formats and the like, in those cells', { sets: fields.fields, ...besideValues(fields) }),
-        );
+      if (isAboutCells && !isBare) plan.parts.push(...alsoSet(fields));
     } else if (kind === 'appendCells' && sheet && isBare && !fields.tableId && done === requests.length - 1) {
       plan.parts.push({ kind: 'rows', sheet: sheet.title, rows: cellRowsIn(fields) });
     } else if (
@@ -236,7 +224,7 @@ export async function batchChange(id: string, requests: readonly unknown[], pres
       const { sheetId, gridProperties } = jsonIn(fields.properties);
       const frozen = counted(Number(jsonIn(gridProperties).frozenRowCount ?? 0), 'frozen row');
       styles.push(`${sheetWith(sheetId)?.title ?? 'A sheet'}: ${frozen}`);
-    } else if (FORMAT_REQUESTS.includes(kind)) styles.push(`${inWords(kind)}: ${settingsInWords(fields)}`);
+    } else if (FORMAT_REQUESTS.includes(kind)) styles.push(`${inWords(kind)}: ${settingsInWords(withPlaces(fields))}`);
     else if (isStill(kind) || (isAboutCells && keepsValues(fields)))
       plan.parts.push(...inSheet(kind, fields, sheetWith));
     else break;
@@ -256,7 +244,7 @@ export async function batchChange(id: string, requests: readonly unknown[], pres
   const next = requests.slice(done, done + 1).flatMap(kindsOf);
   plan.parts.push(
     ...next.flatMap(([kind, fields]) => inSheet(kind, fields, sheetWith)),
-    ...asRequests(requests.slice(done + 1)),
+    ...asRequests(listIn(withPlaces(requests.slice(done + 1)))),
     ...formatting(styles),
   );
   return plan.worked(id, present);

@@ -37,6 +37,24 @@ export const spaced = (name: string): string =>
     .replaceAll('_', ' ')
     .toLowerCase();
 
+/** Google's names for the parts of an event, where Calendar shows people another. */
+const EVENT_PARTS: readonly (readonly [RegExp, string])[] = [
+  [/^summary$/, 'title'],
+  [/^(?:start|end)(?:Time)?$|^allDay$/, 'time'],
+  [/^attendees$|^(?:added|removed)Attendee/, 'guests'],
+  [/^attachments$|^(?:added|removed)Attachment/, 'attachments'],
+  [/^conferenceData$|googleMeetUrl$/i, 'video call'],
+  [/reminders$/i, 'reminders'],
+  [/^recurrence$/, 'repetition'],
+  [/^colorId$/, 'colour'],
+];
+
+function changedInWords(fields: readonly string[]): string[] {
+  // That one says whom Google mails, and changes nothing in the event.
+  const changed = fields.filter((field) => field !== 'notificationLevel');
+  return [...new Set(changed.map((field) => EVENT_PARTS.find(([names]) => names.test(field))?.[1] ?? spaced(field)))];
+}
+
 /** An agent chose all of these, so they are quoted. */
 function listed(lead: string, all: readonly string[]): SentencePart[] {
   const shown = all.slice(0, all.length > 3 ? 2 : 3);
@@ -70,7 +88,7 @@ export function particularsOf(
     ...listed(': ', [...all('requests').map(spaced), ...all('labelIds').filter(() => !method.includes('.list'))]),
     ...listed(', adding ', all('addLabelIds')),
     ...listed(', removing ', all('removeLabelIds')),
-    ...listed(', changing ', all('changes').map(spaced)),
+    ...listed(', changing ', changedInWords(all('changes'))),
     ...(context.status === 'cancelled' ? [', which cancels it'] : []),
     ...listed(' with ', all('responseStatus')),
     ...listed('. Google asked first, and the answer was ', choice),
