@@ -69,6 +69,19 @@ export default tseslint.config(
       '@typescript-eslint/require-await': 'off',
     },
   },
+  {
+    files: TESTS,
+    rules: {
+      'no-restricted-syntax': [
+        'error',
+        {
+          selector:
+            "ExpressionStatement > CallExpression:matches([callee.name='holds'], [callee.object.name='fc'][callee.property.name='assert'])",
+          message: 'Await it, or the test passes before the property has run.',
+        },
+      ],
+    },
+  },
   layer('functions', ['cli']),
   ...SHARED.slice(0, SHARED.indexOf('broker')).map((folder) => layer(`shared/${folder}`, above(SHARED, folder))),
   layer('shared/broker', above(SHARED, 'broker'), ...IN_BROKER, { regex: '^\\./.*/', message: FLOOR }),

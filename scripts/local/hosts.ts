@@ -9,6 +9,7 @@ import type { Policy } from '../../shared/settings/policy.ts';
 import { type Environment, SECRET_NAMES, type Settings } from '../../shared/settings/settings.ts';
 import { identityWithToken } from '../../shared/google/identity.ts';
 import { holdBack } from '../../shared/http/request/hold-back.ts';
+import { doWithoutDomains } from '../../shared/http/serve.ts';
 import { listener } from '../../shared/http/listener.ts';
 import type { Endpoint } from '../../shared/http/endpoint.ts';
 import type { Store } from '../../shared/store/store.ts';
@@ -84,6 +85,7 @@ const FunctionModule = v.object({ default: v.custom<Endpoint>((value) => typeof 
 
 /** The same handlers on the Functions Framework, all in this process, so that they can share a store in memory. */
 export function inProcessHost({ google, identityOf, onLine }: HostOptions, shared: Shared): Host {
+  doWithoutDomains();
   const servers = new Map<string, Promise<Listening>>();
   async function start(spec: FunctionSpec): Promise<Listening> {
     const { default: endpoint } = v.parse(FunctionModule, await import(`../../functions/${spec.name}.ts`));

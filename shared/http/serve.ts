@@ -27,7 +27,7 @@ function refuseToStart(message: string): never {
  * The framework runs each request in a new `domain`. Once one has been made, Node calls a hook for every promise and
  * socket, which costs a quarter of the CPU. The listener answers every failure itself, so a domain has nothing to catch.
  */
-function doWithoutDomains(): void {
+export function doWithoutDomains(): void {
   Object.assign(domain, { create: () => ({ on() {}, run: (work: () => void) => work() }) });
 }
 

@@ -105,7 +105,7 @@ describe('parsers', () => {
     }
   };
 
-  test('any JSON is either a request or a refusal', () => {
+  test('any JSON is either a request or a refusal', async () => {
     const names = fc.constantFrom(
       'code',
       'command',
@@ -116,28 +116,28 @@ describe('parsers', () => {
       'pseudo_scope',
       '__proto__',
     );
-    holds(fc.oneof(fc.jsonValue(), fc.dictionary(names, fc.jsonValue())), (body) => {
+    await holds(fc.oneof(fc.jsonValue(), fc.dictionary(names, fc.jsonValue())), (body) => {
       orRefusal(() => parseTokenRequest(body));
       for (const schema of [ExchangeRequest, LendRequest, PseudoScopeRequest])
         orRefusal(() => parseShape(schema, body));
     });
   });
 
-  test("a token request's context keeps only the fields that its command knows", () => {
+  test("a token request's context keeps only the fields that its command knows", async () => {
     const names = fc.oneof(
       fc.constantFrom('to', 'cc', 'body', 'query', 'file_url', 'constructor', 'toString'),
       anyText,
     );
-    holds(fc.constantFrom(...COMMAND_TYPES), fc.dictionary(names, anyText), (type, given) => {
+    await holds(fc.constantFrom(...COMMAND_TYPES), fc.dictionary(names, anyText), (type, given) => {
       const { context } = parseTokenRequest({ command: { ...given, type }, reason: 'r' });
       for (const name of Object.keys(context)) assert.ok(Object.hasOwn(COMMANDS[type].context, name));
       if (Object.hasOwn(COMMANDS[type].context, 'query')) assert.equal(context.query, given.query);
     });
   });
 
-  test('a pattern matches as the regular expression with .* for each * would', () => {
+  test('a pattern matches as the regular expression with .* for each * would', async () => {
     const word = (letters) => fc.string({ unit: fc.constantFrom(...letters), maxLength: 6 });
-    holds(word('ab.**'), word('aab.'), (pattern, text) => {
+    await holds(word('ab.**'), word('aab.'), (pattern, text) => {
       assert.equal(
         matchesPattern(pattern, text),
         new RegExp(`^${pattern.replaceAll('.', '\\.').replaceAll('*', '.*')}$`).test(text),
@@ -145,16 +145,16 @@ describe('parsers', () => {
     });
   });
 
-  test('a time survives the wire, and a day that does not exist is refused', () => {
-    holds(fc.date({ min: new Date(0), max: new Date('9999-01-01'), noInvalidDate: true }), (time) =>
+  test('a time survives the wire, and a day that does not exist is refused', async () => {
+    await holds(fc.date({ min: new Date(0), max: new Date('9999-01-01'), noInvalidDate: true }), (time) =>
       assert.deepEqual(parseTime(wireTime(time)), time),
     );
     for (const text of ['2026-02-30', '2026-13-01', '01/02/2026', '2026-01-01T25:00', 'yesterday'])
       assert.equal(parseTime(text), undefined);
   });
 
-  test('a file reads the same from Notepad, PowerShell and Unix', () => {
-    holds(fc.array(fc.string({ unit: 'grapheme' })), (lines) => {
+  test('a file reads the same from Notepad, PowerShell and Unix', async () => {
+    await holds(fc.array(fc.string({ unit: 'grapheme' })), (lines) => {
       const text = ['{', ...lines].join('\n');
       const windows = `\ufeff${text.replaceAll('\n', '\r\n')}`;
       for (const bytes of [
@@ -176,13 +176,17 @@ describe('parsers', () => {
   });
 });
 
-test('text stays text in markup, terminals and JSON', () => {
+test('text stays text in markup, terminals and JSON', async () => {
   const active = /[\p{Cc}\p{Bidi_Control}\u2028]/u;
-  holds(anyText, fc.constantFrom('\u001b[2J', '\u202e', '\u009b', '<a href="x">', "'", '\r\n'), (start, trick) => {
-    const text = start + trick;
-    assert.doesNotMatch(plainText(text), active);
-    assert.doesNotMatch(html`${text}${[text]}`.markup, /[<>"']/);
-    assert.doesNotMatch(plainJson({ text }), active);
-    assert.deepEqual(JSON.parse(plainJson({ text })), { text });
-  });
+  await holds(
+    anyText,
+    fc.constantFrom('\u001b[2J', '\u202e', '\u009b', '<a href="x">', "'", '\r\n'),
+    (start, trick) => {
+      const text = start + trick;
+      assert.doesNotMatch(plainText(text), active);
+      assert.doesNotMatch(html`${text}${[text]}`.markup, /[<>"']/);
+      assert.doesNotMatch(plainJson({ text }), active);
+      assert.deepEqual(JSON.parse(plainJson({ text })), { text });
+    },
+  );
 });

@@ -47,12 +47,16 @@ test('a typo is a fault that names its rule', () => {
   assert.deepEqual(checkPolicy('{"rules":[]}').faults, ['"default" is required (line 1).']);
 });
 
-test('any JSON is a policy or a list of faults, and any message is kept', () => {
-  holds(fc.jsonValue(), fc.string({ unit: fc.constantFrom('"', '\\', '{', '}', ':', 'effect') }), (rule, message) => {
-    const { policy, faults } = checkPolicy(withRules(rule));
-    assert.equal(policy === undefined, faults.length > 0);
-    assert.equal(checkPolicy(withRules({ effect: 'deny', message })).policy.rules[0].message, message);
-  });
+test('any JSON is a policy or a list of faults, and any message is kept', async () => {
+  await holds(
+    fc.jsonValue(),
+    fc.string({ unit: fc.constantFrom('"', '\\', '{', '}', ':', 'effect') }),
+    (rule, message) => {
+      const { policy, faults } = checkPolicy(withRules(rule));
+      assert.equal(policy === undefined, faults.length > 0);
+      assert.equal(checkPolicy(withRules({ effect: 'deny', message })).policy.rules[0].message, message);
+    },
+  );
 });
 
 test('npm run policy reads a file from Windows, warns of overlaps and explains a decision', (t) => {

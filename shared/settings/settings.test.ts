@@ -64,16 +64,16 @@ test('a setting of the reference server that is not used is accepted with a note
   assert.match(notes.join(), /DOMAIN_ABBREVIATIONS is not used/);
 });
 
-test('any text in any setting gives settings or faults that name a setting', () => {
-  holds(fc.dictionary(fc.constantFrom(...SETTING_NAMES), anyText, { maxKeys: 3 }), (given) => {
+test('any text in any setting gives settings or faults that name a setting', async () => {
+  await holds(fc.dictionary(fc.constantFrom(...SETTING_NAMES), anyText, { maxKeys: 3 }), (given) => {
     const { settings, faults } = check(given);
     assert.equal(settings === undefined, faults.length > 0);
     for (const fault of faults) assert.ok(SETTING_NAMES.includes(fault.split(' ')[0]), fault);
   });
 });
 
-test('a list reads the same with any separators and letter case', () => {
-  holds(
+test('a list reads the same with any separators and letter case', async () => {
+  await holds(
     fc.uniqueArray(fc.domain(), { minLength: 1 }),
     fc.constantFrom(',', ' ', ', ', '\n', '\t,,'),
     (domains, separator) => {

@@ -47,10 +47,10 @@ test('invisible characters that nothing needs are found, dropped and shown', () 
   }
 });
 
-test('nothing invisible is left once it is dropped, and no visible character is lost', () => {
+test('nothing invisible is left once it is dropped, and no visible character is lost', async () => {
   const unit = fc.constantFrom(...new Set([...Object.values(ORDINARY), ...HIDING.map(([text]) => text)].join('')));
   const seen = (text) => text.replace(/[\p{DI}\0\u2800]/gu, '');
-  holds(fc.string({ unit, maxLength: 30 }), (text) => {
+  await holds(fc.string({ unit, maxLength: 30 }), (text) => {
     assert.equal(hasInvisible(withoutInvisible(text)), false);
     assert.equal(seen(withoutInvisible(text)), seen(text));
   });

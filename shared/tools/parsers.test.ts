@@ -24,7 +24,7 @@ const madeOf = (...pieces) => fc.array(fc.constantFrom(...pieces), { maxLength: 
 const row = fc.integer({ min: 1, max: 9_999_999 });
 
 describe("the MCP tools' parsers", () => {
-  it('finds the id, type and sheet of a link, whatever its query says', () => {
+  it('finds the id, type and sheet of a link, whatever its query says', async () => {
     const kinds = fc.constantFrom(
       ['spreadsheets', 'spreadsheet'],
       ['document', 'document'],
@@ -32,24 +32,30 @@ describe("the MCP tools' parsers", () => {
       ['forms', 'form'],
       ['file', undefined],
     );
-    holds(kinds, fc.stringMatching(/^[\w-]{20,44}$/), fc.constantFrom('', '/u/1'), fc.nat(), (kind, id, user, gid) => {
-      const link = `https://docs.google.com/${kind[0]}${user}/d/${id}/edit?gid=7&next=/document/#gid=${gid}&range=A1`;
-      assert.deepEqual(parseFile(link), { id, kind: kind[1], gid, tab: undefined, slide: undefined });
-    });
-    holds(anyText, (text) => assert.match(unlessRefused(() => parseFile(text))?.id ?? 'refused', /^[\w-]+$/));
+    await holds(
+      kinds,
+      fc.stringMatching(/^[\w-]{20,44}$/),
+      fc.constantFrom('', '/u/1'),
+      fc.nat(),
+      (kind, id, user, gid) => {
+        const link = `https://docs.google.com/${kind[0]}${user}/d/${id}/edit?gid=7&next=/document/#gid=${gid}&range=A1`;
+        assert.deepEqual(parseFile(link), { id, kind: kind[1], gid, tab: undefined, slide: undefined });
+      },
+    );
+    await holds(anyText, (text) => assert.match(unlessRefused(() => parseFile(text))?.id ?? 'refused', /^[\w-]+$/));
   });
 
-  it('reads back any range that it writes', () => {
+  it('reads back any range that it writes', async () => {
     const column = fc.nat(18_277).map(columnName);
     const sheet = fc.option(fc.oneof(madeOf("'", '!', 'A1', ':', ' ', '\n'), anyText).filter(Boolean), {
       nil: undefined,
     });
-    holds(sheet, fc.option(fc.tuple(column, column), { nil: undefined }), row, row, (sheet, columns, a, b) => {
+    await holds(sheet, fc.option(fc.tuple(column, column), { nil: undefined }), row, row, (sheet, columns, a, b) => {
       const [firstRow, lastRow] = [Math.min(a, b), Math.max(a, b)];
       const area = { ...(sheet && { sheet }), ...(columns && { columns }), firstRow, lastRow };
       assert.deepEqual(parseRange(rowsOf(area, firstRow, lastRow)), area);
     });
-    holds(madeOf("'", '!', 'A', '1', '0', ':', '$'), (text) => {
+    await holds(madeOf("'", '!', 'A', '1', '0', ':', '$'), (text) => {
       const { firstRow = 1, lastRow = 1 } = parseRange(text) ?? {};
       assert.ok(firstRow >= 1 && lastRow >= firstRow && Number.isFinite(firstRow));
     });
@@ -63,8 +69,8 @@ describe("the MCP tools' parsers", () => {
     for (const name of ['Sheet1', 'Tax', '2024', 'A:1', 'Hi!there']) assert.equal(parseRange(name), undefined, name);
   });
 
-  it('pages any items with nothing lost, repeated or split in a character', () => {
-    holds(fc.array(fc.string({ unit: 'binary' })), fc.integer({ min: 2, max: 15 }), (items, room) => {
+  it('pages any items with nothing lost, repeated or split in a character', async () => {
+    await holds(fc.array(fc.string({ unit: 'binary' })), fc.integer({ min: 2, max: 15 }), (items, room) => {
       let [all, cursor] = ['', undefined];
       do {
         const from = placeOf(cursor);
@@ -74,14 +80,14 @@ describe("the MCP tools' parsers", () => {
       } while (cursor);
       assert.equal(all, items.join(''));
     });
-    holds(fc.oneof(anyText, madeOf('at-', '-', '0', '1', '9')), (text) => {
+    await holds(fc.oneof(anyText, madeOf('at-', '-', '0', '1', '9')), (text) => {
       const { item = 1, offset = 0 } = unlessRefused(() => placeOf(text)) ?? {};
       assert.ok(Number.isSafeInteger(item + offset) && item >= 1 && offset >= 0);
     });
   });
 
-  it('filters a stream the same wherever it is cut', () => {
-    holds(
+  it('filters a stream the same wherever it is cut', async () => {
+    await holds(
       madeOf(';base64,', ';base', '64,', 'AA==', '>', '\n', '  ', 'x'),
       fc.integer({ min: 1, max: 9 }),
       (text, size) => {
@@ -94,8 +100,8 @@ describe("the MCP tools' parsers", () => {
 
   const instant = fc.integer({ min: 10_000_000, max: 50_000_000 }).map((minutes) => minutes * 60_000);
 
-  it('reads a day, a local time and an exact one, and nothing unreal', () => {
-    holds(instant, (at) => {
+  it('reads a day, a local time and an exact one, and nothing unreal', async () => {
+    await holds(instant, (at) => {
       const text = new Date(at).toISOString().slice(0, 16);
       assert.deepEqual(parseGivenTime('from', text.replace('T', ' ')), { kind: 'local', text: `${text}:00`, at });
       assert.deepEqual(parseGivenTime('from', `${text}-05:30`), {
@@ -105,7 +111,7 @@ describe("the MCP tools' parsers", () => {
       });
       assert.equal(parseGivenTime('from', text.slice(0, 10)).kind, 'day');
     });
-    holds(
+    await holds(
       fc.oneof(anyText, madeOf('2030-01-07', '2030-02-30', 'T', '10:00', '24:00', '99:99', 'Z', '+01:00')),
       (text) => {
         assert.ok(Number.isFinite(unlessRefused(() => parseGivenTime('from', text))?.at ?? 0));
@@ -116,19 +122,19 @@ describe("the MCP tools' parsers", () => {
     }
   });
 
-  it("shows a zone's clock as Intl does", () => {
+  it("shows a zone's clock as Intl does", async () => {
     for (const timeZone of ['America/St_Johns', 'Asia/Kathmandu', 'UTC']) {
       const [clock, format] = [
         clockIn(timeZone),
         new Intl.DateTimeFormat('sv-SE', { timeZone, dateStyle: 'short', timeStyle: 'short' }),
       ];
-      holds(instant, (at) => assert.equal(showClock(clock(at)).slice(4), format.format(at)));
+      await holds(instant, (at) => assert.equal(showClock(clock(at)).slice(4), format.format(at)));
     }
   });
 
-  it('lets no subject or address add a header', () => {
+  it('lets no subject or address add a header', async () => {
     const text = madeOf('a@example.com', 'Bcc: ', '\r', '\n', ' ', '<', '>', '"', ',', '=?utf-8?Q?=0A?=', 'é');
-    holds(text, text, (subject, to) => {
+    await holds(text, text, (subject, to) => {
       const raw = unlessRefused(() =>
         encodeDraft({
           from: 'me@example.com',

@@ -190,7 +190,7 @@ describe('what a page shows is what is sent', () => {
 
   test('for a document', () =>
     fc.assert(
-      fc.asyncProperty(fc.array(anyEdit, { minLength: 3, maxLength: 9 }), fc.boolean(), async (edits, isTool) => {
+      fc.property(fc.array(anyEdit, { minLength: 3, maxLength: 9 }), fc.boolean(), async (edits, isTool) => {
         const [documentId, requests] = await prepared({ text: DOCUMENT }, edits, colleague.edit);
         fc.pre(requests.length > 0);
         const old = await colleague.text(documentId);
@@ -206,7 +206,7 @@ describe('what a page shows is what is sent', () => {
 
   test("for a spreadsheet's batch", () =>
     fc.assert(
-      fc.asyncProperty(fc.array(anyChange, { minLength: 1, maxLength: 6 }), async (changes) => {
+      fc.property(fc.array(anyChange, { minLength: 1, maxLength: 6 }), async (changes) => {
         const [spreadsheetId, requests] = await prepared({ rows: GRID }, changes, colleague.changeSheet);
         fc.pre(requests.length > 0);
         const page = await approvedAndMade({
@@ -220,7 +220,7 @@ describe('what a page shows is what is sent', () => {
 
   test('for values in ranges that overlap', () =>
     fc.assert(
-      fc.asyncProperty(fc.array(anyValues, { minLength: 1, maxLength: 3 }), async (data) => {
+      fc.property(fc.array(anyValues, { minLength: 1, maxLength: 3 }), async (data) => {
         const [spreadsheetId] = await prepared({ rows: GRID });
         const page = await approvedAndMade({
           method: 'sheets.spreadsheets.values.batchUpdate',

@@ -45,8 +45,8 @@ describe('what people type', () => {
     }
   });
 
-  test('a server URL that is taken is secure, and has one spelling', () => {
-    fc.assert(
+  test('a server URL that is taken is secure, and has one spelling', async () => {
+    await fc.assert(
       fc.property(urls, (text) => {
         const url = attempt(() => parseServerUrl(text, 'It'));
         return !url || (isSecureUrl(new URL(url)) && parseServerUrl(url, 'It') === url);
@@ -54,11 +54,11 @@ describe('what people type', () => {
     );
   });
 
-  test('a Google URL that is taken is HTTPS under googleapis.com', () => {
+  test('a Google URL that is taken is HTTPS under googleapis.com', async () => {
     for (const text of ['http://a.googleapis.com', 'https://a.googleapis.com:81', 'https://a.notgoogleapis.com']) {
       assert.throws(() => parseGoogleUrl(text), ExtraSuiteError, text);
     }
-    fc.assert(
+    await fc.assert(
       fc.property(urls, (text) => {
         const url = attempt(() => parseGoogleUrl(text));
         return !url || /^https:\/\/[a-z0-9.-]+\.googleapis\.com\//.test(url.href);
@@ -66,9 +66,9 @@ describe('what people type', () => {
     );
   });
 
-  test("an option's value arrives exactly as typed", () => {
+  test("an option's value arrives exactly as typed", async () => {
     const values = fc.oneof(fc.string(), fc.constantFrom('007', '1e10', '0x1f', '', 'true', '-5', '- a list'));
-    fc.assert(
+    await fc.assert(
       fc.property(values, (value) => {
         const forms = [[`--reason=${value}`], ...(/^--?[a-z]|^--$/i.test(value) ? [] : [['--reason', value]])];
         return forms.every((form) => parseArguments(['token', ...form, 'x']).call.exact('reason') === value);
@@ -76,23 +76,23 @@ describe('what people type', () => {
     );
   });
 
-  test('any command line is parsed or refused with a message', () => {
+  test('any command line is parsed or refused with a message', async () => {
     const word = fc.constantFrom(
       ...'token exec users list help -- - -X -d -y --json --no-json --json=1 --reason --a.b=1 --__proto__ 0'.split(' '),
     );
-    fc.assert(fc.property(fc.array(word, { maxLength: 6 }), (argv) => void attempt(() => parseArguments(argv))));
+    await fc.assert(fc.property(fc.array(word, { maxLength: 6 }), (argv) => void attempt(() => parseArguments(argv))));
   });
 
-  test('a pasted code survives white space and quotes', () => {
+  test('a pasted code survives white space and quotes', async () => {
     const around = madeOf(' ', '\t', '\r\n', '\u00a0', '"');
     const code = fc.stringMatching(/^[\w-]{43}$/);
-    fc.assert(
+    await fc.assert(
       fc.property(around, code, around, (before, text, after) => pastedCode(before + text + after, 's') === text),
     );
   });
 
-  test('a duration is the sum of its parts, and needs a unit', () => {
-    fc.assert(
+  test('a duration is the sum of its parts, and needs a unit', async () => {
+    await fc.assert(
       fc.property(fc.nat(99), fc.nat(99), (h, m) => parseDuration(`${h}h ${m + 1} min`) === h * 3600 + m * 60 + 60),
     );
     for (const text of ['', '90', '0s', '-1h', '1 month', '1,5h', '5ms'])
@@ -119,8 +119,8 @@ describe('what people type', () => {
 });
 
 describe('what is written', () => {
-  test('a CSV record keeps its cells apart, and none begins a formula, even when split on semicolons', () => {
-    fc.assert(
+  test('a CSV record keeps its cells apart, and none begins a formula, even when split on semicolons', async () => {
+    await fc.assert(
       fc.property(fc.array(madeOf(...'=+-@",; \t\r\na\uff1d'), { minLength: 1 }), (cells) => {
         const line = csvLine(cells);
         assert.match(line, /^[^\r\n]*\r\n$/);
@@ -133,7 +133,7 @@ describe('what is written', () => {
 
   test('a token is masked wherever the chunks divide it', () =>
     fc.assert(
-      fc.asyncProperty(fc.array(madeOf('ya29', '.', 'x', 'ya29.x')), async (chunks) => {
+      fc.property(fc.array(madeOf('ya29', '.', 'x', 'ya29.x')), async (chunks) => {
         let text = '';
         for await (const chunk of masked(
           chunks.map((piece) => Buffer.from(piece)),

@@ -54,9 +54,9 @@ test(
   },
 );
 
-test('a shell reads any quoted word back unchanged', withShell, () => {
+test('a shell reads any quoted word back unchanged', withShell, async () => {
   const unit = fc.constantFrom(...'a \'"$`\\!*?~#&|;<>(){}[]=\n\té');
-  const words = fc.sample(fc.string({ unit }), { seed: 3, numRuns: 500 });
+  const words = await fc.sample(fc.string({ unit }), { seed: 3, numRuns: 500 });
   const input = `printf '%s\\0' ${words.map(shellWord).join(' ')}`;
   assert.deepEqual(execFileSync('bash', { input }).toString().split('\0').slice(0, -1), words);
 });

@@ -56,10 +56,10 @@ describe('the .env form', () => {
         assert.deepEqual(readOf(readSettingsFile(join(folder, 'any.env'))), { values: { ...values }, faults: [] });
       },
     );
-    fc.assert(property, { seed: 3, numRuns: 300 });
+    await fc.assert(property, { seed: 3, numRuns: 300 });
   });
 
-  test('every line of any text is a value, a fault, a repeated name, a comment or blank', () => {
+  test('every line of any text is a value, a fault, a repeated name, a comment or blank', async () => {
     const text = fc.string({ unit: fc.constantFrom(...'AB_=\n"\'\\# x\u2028'), maxLength: 60, size: 'max' });
     const property = fc.property(text, (written) => {
       const { values, faults } = parseSettings(written);
@@ -68,7 +68,7 @@ describe('the .env form', () => {
       const passedOver = meant.length - Object.keys(values).length - faults.length;
       assert.ok(passedOver >= 0 && passedOver <= names.length - new Set(names).size);
     });
-    fc.assert(property, { seed: 3, numRuns: 2000 });
+    await fc.assert(property, { seed: 3, numRuns: 2000 });
   });
 
   test('a file that is absent or a folder is a fault, not an exception', async (context) => {

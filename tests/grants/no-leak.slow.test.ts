@@ -138,7 +138,7 @@ describe('two companies that differ only in the files that are not granted', () 
   test('look the same to the agent, in its results, its errors and its audit rows', async () => {
     const all = [];
     const places = fc.array(anyFolder, { minLength: 4, maxLength: 4 });
-    const property = fc.asyncProperty(
+    const property = fc.property(
       privateThings,
       privateThings,
       places,

@@ -181,7 +181,7 @@ describe('the broker, as agents call and people answer', () => {
     company.admin = await broker.signIn('admin@example.com');
     company.groups[GROUP] = [];
 
-    const property = fc.asyncProperty(steps, async (sequence) => {
+    const property = fc.property(steps, async (sequence) => {
       const entry = company.hire();
       const person = { entry, email: entry.primaryEmail, agents: [], former: [], writes: 0 };
       const before = calls.writes().length;

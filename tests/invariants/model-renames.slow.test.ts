@@ -90,7 +90,7 @@ describe('the broker, as addresses change hands', () => {
       else record.offboarded = kind === 'offboard';
     }
 
-    const property = fc.asyncProperty(steps, async (sequence) => {
+    const property = fc.property(steps, async (sequence) => {
       const model = new Model();
       const [subs, emails] = [3, 4].map((length) => Array.from({ length }, () => someone()));
       // The first person is as release 0.1 stored them.

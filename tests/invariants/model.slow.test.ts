@@ -72,7 +72,7 @@ describe('the broker', () => {
       }
     }
 
-    const property = fc.asyncProperty(steps, async (sequence) => {
+    const property = fc.property(steps, async (sequence) => {
       const users = [someone(), someone()].map((email) => ({
         email,
         browser: new ScriptedBrowser({ email }),

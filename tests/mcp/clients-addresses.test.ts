@@ -90,10 +90,10 @@ const nearMiss = fc
     return good.slice(0, at) + pieces.join('') + good.slice(at);
   });
 
-test('whatever may receive a code is, as a browser reads it, loopback or a listed address', () => {
+test('whatever may receive a code is, as a browser reads it, loopback or a listed address', async () => {
   const clients = parsed(`default ${OWN}`);
   const seen = { allowed: 0, refused: 0 };
-  holds(
+  await holds(
     fc.array(fc.oneof({ arbitrary: nearMiss, weight: 9 }, { arbitrary: anyText, weight: 1 }), {
       minLength: 30,
       maxLength: 30,
@@ -116,15 +116,19 @@ test('whatever may receive a code is, as a browser reads it, loopback or a liste
   assert.ok(seen.allowed > 1000 && seen.refused > 1000, JSON.stringify(seen));
 });
 
-test('two addresses count as the same only if nothing differs but a loopback port', () => {
-  holds(fc.constantFrom(...GOOD), fc.array(nearMiss, { minLength: 30, maxLength: 30 }), (registered, addresses) => {
-    for (const asked of addresses.filter((address) => isSameRedirect(registered, address))) {
-      const [a, b] = [new URL(registered), new URL(asked)];
-      if (a.protocol === 'http:') b.port = a.port;
-      assert.equal(b.href, a.href);
-    }
-  });
-  holds(fc.integer({ min: 1, max: 65535 }), (port) =>
+test('two addresses count as the same only if nothing differs but a loopback port', async () => {
+  await holds(
+    fc.constantFrom(...GOOD),
+    fc.array(nearMiss, { minLength: 30, maxLength: 30 }),
+    (registered, addresses) => {
+      for (const asked of addresses.filter((address) => isSameRedirect(registered, address))) {
+        const [a, b] = [new URL(registered), new URL(asked)];
+        if (a.protocol === 'http:') b.port = a.port;
+        assert.equal(b.href, a.href);
+      }
+    },
+  );
+  await holds(fc.integer({ min: 1, max: 65535 }), (port) =>
     isSameRedirect('http://localhost/a', `http://localhost:${port}/a`),
   );
 });

@@ -96,8 +96,8 @@ function assertWellFormed(content) {
 const bodyOf = ([{ documentTab }]) => JSON.parse(JSON.stringify(documentTab.body).replace(/"(h|kix)\.\w+"/g, '"id"'));
 
 describe("random requests to the stand-in's Docs", () => {
-  test('a request is refused and changes nothing, or leaves a well-formed document', () => {
-    holds(fc.array(anyRequest, { minLength: 4, maxLength: 12 }), (requests) => {
+  test('a request is refused and changes nothing, or leaves a well-formed document', async () => {
+    await holds(fc.array(anyRequest, { minLength: 4, maxLength: 12 }), (requests) => {
       const document = open();
       for (const request of requests) {
         const before = document.tabs();
@@ -109,8 +109,8 @@ describe("random requests to the stand-in's Docs", () => {
     });
   });
 
-  test('a suggestion gives the edit when it is accepted, and the old document when it is not', () => {
-    holds(anyOf(SUGGESTIBLE), (request) => {
+  test('a suggestion gives the edit when it is accepted, and the old document when it is not', async () => {
+    await holds(anyOf(SUGGESTIBLE), (request) => {
       const [edited, suggested] = [open(), open()];
       const before = bodyOf(edited.tabs());
       assert.equal(suggested.send(request, 'SUGGEST'), edited.send(request));

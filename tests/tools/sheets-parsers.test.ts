@@ -18,8 +18,8 @@ describe('what the file tools work out without Google', () => {
     assert.equal(parseFile(link('spreadsheets', 'a', '?sd=true&rtpof=true')).kind, undefined);
   });
 
-  it('numbers a column as it names it', () => {
-    holds(fc.nat(18_277), (index) => assert.equal(columnIndex(columnName(index)), index));
+  it('numbers a column as it names it', async () => {
+    await holds(fc.nat(18_277), (index) => assert.equal(columnIndex(columnName(index)), index));
   });
 
   it('reads a table with any separator, and writes it so that it reads the same', async () => {
@@ -30,7 +30,7 @@ describe('what the file tools work out without Google', () => {
       const row = fc.array(cell, { minLength: width, maxLength: width });
       return fc.array(row, { minLength: 1, maxLength: 5 }).map((rows) => [Array(width).fill('Name'), ...rows]);
     });
-    for (const [rows, separator] of fc.sample(fc.tuple(table, fc.constantFrom(',', ';', '\t', '|')), {
+    for (const [rows, separator] of await fc.sample(fc.tuple(table, fc.constantFrom(',', ';', '\t', '|')), {
       seed: 1,
       numRuns: 200,
     })) {

@@ -25,9 +25,9 @@ function edit(given, ...edits) {
 }
 
 describe('the undo of a random edit to a random document', () => {
-  test('restores every character, style, list and table, and is offered for most', () => {
+  test('restores every character, style, list and table, and is offered for most', async () => {
     const offered = [];
-    holds(anySeed, (seed) => {
+    await holds(anySeed, (seed) => {
       const { json, edits } = caseOf(seed, false);
       const { before, after, because, undo } = edit(json, ...edits);
       offered.push(!because);
@@ -36,10 +36,10 @@ describe('the undo of a random edit to a random document', () => {
     assert.ok(offered.filter(Boolean).length > 0.9 * offered.length, `${offered.filter(Boolean).length} were offered`);
   });
 
-  test('finds its place below what a colleague has added, and keeps that', () => {
+  test('finds its place below what a colleague has added, and keeps that', async () => {
     const above = (json) => applied(json, [{ insertText: { location: { index: 1 }, text: 'More 😀\nAnd more\n' } }]);
     let found = 0;
-    holds(anySeed, (seed) => {
+    await holds(anySeed, (seed) => {
       const { json, edits } = caseOf(seed);
       const start = applied(json, [
         { insertText: { location: { index: 1 }, text: 'Top\nNext\n' } },

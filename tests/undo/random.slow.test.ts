@@ -130,7 +130,7 @@ describe('random changes with the five tools, undone in reverse', () => {
       }
     }
     const wishes = array(wish, { minLength: 5, maxLength: 9 });
-    await fc.assert(fc.asyncProperty(anySeed, fc.noShrink(fc.noBias(wishes)), check), {
+    await fc.assert(fc.property(anySeed, fc.noShrink(fc.noBias(wishes)), check), {
       seed: 20261221,
       numRuns: 15,
     });

@@ -27,8 +27,6 @@ const required = ({ parameters }) =>
   );
 const anyCase = (word) => fc.mixedCase(fc.constant(word));
 
-const holdsAsync = (...property) => fc.assert(fc.asyncProperty(...property), { seed: 20261221, numRuns: 300 });
-
 function orRefusal(work) {
   try {
     return work();
@@ -37,18 +35,23 @@ function orRefusal(work) {
   }
 }
 
-test('any parameters are refused, or are text that Google describes and that cannot change the path', () => {
-  holds(method, fc.nat(), fc.oneof(fc.jsonValue(), anyText, fc.constantFrom('.', '..', '')), (spec, pick, value) => {
-    const names = [...Object.keys(spec.parameters), 'alt', 'key'];
-    const call = orRefusal(() =>
-      parse({ method: spec.id, params: { ...required(spec), [names[pick % names.length]]: value } }),
-    );
-    for (const [name, given] of Object.entries(call?.params ?? {})) {
-      assert.ok(spec.parameters[name] || (name === 'alt' && given === 'media'), name);
-      assert.ok([given].flat().every((text) => text.isWellFormed()));
-      if (spec.parameters[name]?.in === 'path') assert.doesNotMatch(given, /^\.{0,2}$/);
-    }
-  });
+test('any parameters are refused, or are text that Google describes and that cannot change the path', async () => {
+  await holds(
+    method,
+    fc.nat(),
+    fc.oneof(fc.jsonValue(), anyText, fc.constantFrom('.', '..', '')),
+    (spec, pick, value) => {
+      const names = [...Object.keys(spec.parameters), 'alt', 'key'];
+      const call = orRefusal(() =>
+        parse({ method: spec.id, params: { ...required(spec), [names[pick % names.length]]: value } }),
+      );
+      for (const [name, given] of Object.entries(call?.params ?? {})) {
+        assert.ok(spec.parameters[name] || (name === 'alt' && given === 'media'), name);
+        assert.ok([given].flat().every((text) => text.isWellFormed()));
+        if (spec.parameters[name]?.in === 'path') assert.doesNotMatch(given, /^\.{0,2}$/);
+      }
+    },
+  );
 });
 
 /** A body for each place where a schema can stand, with `leaf` there. */
@@ -111,7 +114,7 @@ test('each way out is seen wherever in a body its field can sit', async () => {
 
 test('any value in any field of a body passes or is refused, and one that passes is unchanged', async () => {
   const writes = fc.constantFrom(...METHOD_IDS.map(methodSpec).filter(({ request }) => request));
-  await holdsAsync(writes, fc.nat(), fc.jsonValue(), async (spec, pick, value) => {
+  await holds(writes, fc.nat(), fc.jsonValue(), async (spec, pick, value) => {
     const names = [...Object.keys(SCHEMAS.get(spec.request)), 'unknown'];
     const name = names[pick % names.length];
     const call = parse({ method: spec.id, params: required(spec), body: { [name]: structuredClone(value) } });
@@ -122,7 +125,7 @@ test('any value in any field of a body passes or is refused, and one that passes
   });
 });
 
-test("a link gives its file's id, and no other host's does", () => {
+test("a link gives its file's id, and no other host's does", async () => {
   const forms = [
     'docs.google.com/document/d/ID/edit?tab=t.0',
     'docs.google.com/spreadsheets/u/1/d/ID/edit#gid=5',
@@ -132,7 +135,7 @@ test("a link gives its file's id, and no other host's does", () => {
     'drive.google.com/open?id=ID',
     'script.google.com/home/projects/ID/edit',
   ];
-  holds(fc.stringMatching(/^[\w-]{2,60}$/), fc.constantFrom(...forms), anyText, (id, form, text) => {
+  await holds(fc.stringMatching(/^[\w-]{2,60}$/), fc.constantFrom(...forms), anyText, (id, form, text) => {
     const link = form.replace('ID', () => id);
     assert.deepEqual([id, link, ` https://${link}\n`].map(fileIdOf), [id, id, id]);
     assert.equal(fileIdOf(`https://${link.replace('.com', '.com.example.org')}`), undefined);
@@ -141,12 +144,12 @@ test("a link gives its file's id, and no other host's does", () => {
   assert.equal(fileIdOf('https://docs.google.com/forms/d/e/1FAIpQ/viewform'), undefined);
 });
 
-test('a fetching function is found in any case, spacing and place, in a cell and in pasted rows', () => {
+test('a fetching function is found in any case, spacing and place, in a cell and in pasted rows', async () => {
   const name = fc
     .constantFrom('IMPORTXML', 'IMPORTDATA', 'IMPORTHTML', 'IMPORTFEED', 'IMPORTRANGE', 'IMAGE')
     .chain(anyCase);
   const start = fc.constantFrom('=', ' =', '+', '-', '=1+', '=IF(A1,"x",', '={', '=\n');
-  holds(
+  await holds(
     start,
     name,
     fc.constantFrom('', ' ', '\n'),
@@ -161,14 +164,14 @@ test('a fetching function is found in any case, spacing and place, in a cell and
       );
     },
   );
-  holds(fc.stringMatching(/^[a-hj-z0-9 =+(),.]*$/), (text) =>
+  await holds(fc.stringMatching(/^[a-hj-z0-9 =+(),.]*$/), (text) =>
     assert.ok(!fetchingCell(text) && fetchingRows(text, ',').length === 0),
   );
 });
 
-test('an image is found however its attribute is written, whatever stands around it', () => {
+test('an image is found however its attribute is written, whatever stands around it', async () => {
   const gap = fc.constantFrom('', ' ', '\n\t');
-  holds(anyText, anyCase('src'), gap, gap, fc.constantFrom('"', "'", ''), (around, name, left, right, quote) => {
+  await holds(anyText, anyCase('src'), gap, gap, fc.constantFrom('"', "'", ''), (around, name, left, right, quote) => {
     const markup = `${around}<img ${name}${left}=${right}${quote}https://example.org/x${quote}>${around}`;
     assert.ok(fetchedByMarkup(markup).includes('https://example.org/x'));
   });
@@ -186,7 +189,7 @@ test("a draft's recipients are all read, however they are written", async () => 
       'team: ADDRESS;',
     ),
   });
-  const property = fc.asyncProperty(
+  const property = fc.property(
     fc.array(person, { minLength: 1, maxLength: 6 }),
     fc.uint8Array(),
     async (people, bytes) => {
@@ -201,7 +204,7 @@ test("a draft's recipients are all read, however they are written", async () => 
 });
 
 test('a digest that is worked out in steps is the same digest', () =>
-  holdsAsync(fc.jsonValue(), fc.nat(3), async (value, thousands) => {
+  holds(fc.jsonValue(), fc.nat(3), async (value, thousands) => {
     const json = JSON.parse(JSON.stringify({ b: value, 10: Array(thousands * 1000).fill('é😀'), 9: {}, a: [value] }));
     for (const one of [value, json]) assert.equal(await pacedDigestOf(one), digestOf(one));
   }));
@@ -229,19 +232,19 @@ test('an object of very many fields is refused before it is parsed', () => {
   assert.throws(() => costOfParsing(Buffer.from(JSON.stringify([object(10_001)]))), /over 10000 fields/);
 });
 
-test('brackets in text do not count as nesting', () => {
-  holds(fc.string({ unit: fc.constantFrom('[', '{', '"', '\\'), minLength: 100 }), (text) => {
+test('brackets in text do not count as nesting', async () => {
+  await holds(fc.string({ unit: fc.constantFrom('[', '{', '"', '\\'), minLength: 100 }), (text) => {
     const json = Buffer.from(JSON.stringify([text, text]));
     assert.equal(costOfParsing(json) - json.length * 4, costOfParsing(Buffer.from('[1,1]')) - 20);
   });
 });
 
-test('what is fitted to a size is within it, and says whether it was cut', () => {
+test('what is fitted to a size is within it, and says whether it was cut', async () => {
   const long = fc.tuple(anyText, fc.nat(200)).map(([text, times]) => text.repeat(times));
   const fields = fc.dictionary(fc.constantFrom('a', 'b', 'c', 'd'), fc.oneof(long, fc.array(long), fc.integer()), {
     noNullPrototype: true,
   });
-  holds(long, fc.array(long), fields, (text, list, context) => {
+  await holds(long, fc.array(long), fields, (text, list, context) => {
     assert.ok(sizeOf(fitText(text, 50)) <= 50 && sizeOf(fitList(list, 200)) <= 200);
     const { cut, ...kept } = fitFields(context, 1000);
     assert.ok(sizeOf({ cut, ...kept }) <= 1020);

@@ -8,8 +8,8 @@ test('an account id is readable and ends in a hash', () => {
   assert.match(accountId('ann.lee@example.com', 'seed'), /^ann-lee-[0-9a-z]{8}$/);
 });
 
-test('any address gives an id that Google accepts, and another seed gives another id', () => {
-  holds(
+test('any address gives an id that Google accepts, and another seed gives another id', async () => {
+  await holds(
     fc.oneof(
       fc.emailAddress(),
       anyText.map((name) => `${name}@example.com`),

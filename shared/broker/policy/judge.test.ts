@@ -51,8 +51,8 @@ const restsOnDoubt = ({ users, groups, methods, files, outside, destructive }, {
 
 const noSofter = (verdict, than) => assert.ok(!isStricter(than.effect, verdict.effect), `${verdict.effect}`);
 
-test('a rule that matches only through doubt never gives a softer verdict than the policy without it', () => {
-  holds(anyPolicy, (policy) => {
+test('a rule that matches only through doubt never gives a softer verdict than the policy without it', async () => {
+  await holds(anyPolicy, (policy) => {
     for (const action of ACTIONS) {
       for (const rule of policy.rules.filter((candidate) => restsOnDoubt(candidate, action))) {
         const without = { ...policy, rules: policy.rules.filter((other) => other !== rule) };
@@ -62,8 +62,8 @@ test('a rule that matches only through doubt never gives a softer verdict than t
   });
 });
 
-test('doubt gives no more than any of the truths that it may hide', () => {
-  holds(anyPolicy, (policy) => {
+test('doubt gives no more than any of the truths that it may hide', async () => {
+  await holds(anyPolicy, (policy) => {
     for (const action of ACTIONS) {
       const verdict = judge(policy, ann, action);
       const { call } = action;
@@ -81,8 +81,8 @@ test('doubt gives no more than any of the truths that it may hide', () => {
   });
 });
 
-test('a call that may be destructive gets no more than either kind, and the setting only ever holds calls', () => {
-  holds(anyPolicy, one('allow', 'ask'), fc.boolean(), (policy, setting, outside) => {
+test('a call that may be destructive gets no more than either kind, and the setting only ever holds calls', async () => {
+  await holds(anyPolicy, one('allow', 'ask'), fc.boolean(), (policy, setting, outside) => {
     const verdict = (destructive, given = setting) =>
       judge(policy, ann, callOf('write', { outside, destructive }), given);
     for (const truth of [true, false]) noSofter(verdict('maybe'), verdict(truth));

@@ -6,7 +6,7 @@ import { holds } from '../../../tests/support/property.ts';
 import { readReply } from '../../broker/calls/read-reply.ts';
 import { ContentMemory, costOfParsing } from './content.ts';
 
-test('a text costs only its bytes, however long it is and wherever its escapes fall', () => {
+test('a text costs only its bytes, however long it is and wherever its escapes fall', async () => {
   const run = fc
     .tuple(fc.constantFrom('"', '\\', '[', ',', '\n'), fc.nat(70))
     .map(([sign, times]) => sign.repeat(times));
@@ -14,7 +14,7 @@ test('a text costs only its bytes, however long it is and wherever its escapes f
     const json = Buffer.from(JSON.stringify(value));
     return costOfParsing(json) - json.length * 4;
   };
-  holds(fc.array(run), (runs) => assert.equal(beyondBytes([runs.join(''), [[]]]), beyondBytes([1, [[]]])));
+  await holds(fc.array(run), (runs) => assert.equal(beyondBytes([runs.join(''), [[]]]), beyondBytes([1, [[]]])));
   assert.ok(costOfParsing(Buffer.from(`["${'a'.repeat(100)}\\`)) > 0);
 });
 

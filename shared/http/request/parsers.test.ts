@@ -12,16 +12,16 @@ import { parseLogin } from '../../web/browser/login-query.ts';
 import { cursorParameter, encodeCursor } from './parameters.ts';
 
 describe('the client address', () => {
-  test('is not moved by anything to the left of the trusted hops', () => {
-    holds(anyText, fc.ipV4(), fc.ipV4(), (claimed, client, hop) => {
+  test('is not moved by anything to the left of the trusted hops', async () => {
+    await holds(anyText, fc.ipV4(), fc.ipV4(), (claimed, client, hop) => {
       const { ip, lastHop } = clientAddress(`${claimed}, ${client}, ${hop}`, '127.0.0.1', 1);
       assert.deepEqual([ip, lastHop], [client, hop]);
       assert.equal(clientAddress(`${claimed},${client}`, '127.0.0.1', 0).ip, client);
     });
   });
 
-  test('is an address or "unknown", whatever the header', () => {
-    holds(fc.oneof(anyText, fc.ipV6(), fc.ipV4Extended()), (header) =>
+  test('is an address or "unknown", whatever the header', async () => {
+    await holds(fc.oneof(anyText, fc.ipV6(), fc.ipV4Extended()), (header) =>
       assert.match(clientAddress(header, undefined, 1).ip, /^(unknown|[\da-f:.]+)$/),
     );
   });
@@ -52,7 +52,7 @@ describe('the cookie', () => {
   test('names its holder among other cookies, and nobody else after any edit', async () => {
     const [cookie] = (await set()).split(';');
     assert.deepEqual(await readBrowser(keys, `a=b; ${cookie}; c`), { id, holder });
-    const edited = fc.asyncProperty(fc.nat(cookie.length - 3), anyText, async (at, text) => {
+    const edited = fc.property(fc.nat(cookie.length - 3), anyText, async (at, text) => {
       const changed = cookie.slice(0, at) + text + cookie.slice(at + 1);
       const browser = await readBrowser(keys, changed);
       assert.match(browser.id, /^[\w-]{43}$/);
@@ -72,12 +72,12 @@ describe('the cookie', () => {
   });
 });
 
-test('any bytes, query or cursor is parsed or refused', () => {
+test('any bytes, query or cursor is parsed or refused', async () => {
   const query = fc.dictionary(
     fc.constantFrom('port', 'state', 'next', 'code_challenge', 'cursor'),
     fc.oneof(anyText, fc.nat(70_000).map(String)),
   );
-  holds(fc.uint8Array(), query, (bytes, fields) => {
+  await holds(fc.uint8Array(), query, (bytes, fields) => {
     const parsers = [
       () => parseJson(Buffer.from(bytes)),
       () => cursorParameter(new URLSearchParams(fields)),
@@ -96,8 +96,8 @@ test('any bytes, query or cursor is parsed or refused', () => {
   });
 });
 
-test('a cursor survives the wire', () => {
-  holds(
+test('a cursor survives the wire', async () => {
+  await holds(
     fc.record({
       id: fc.emailAddress().map((id) => id.replaceAll('/', '__')),
       seconds: fc.nat(),

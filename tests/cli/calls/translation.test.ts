@@ -16,7 +16,7 @@ describe('a request to Google, as a checked call', () => {
   test('each method is found by its URL, with its values decoded', async () => {
     const awkward = fc.string({ minLength: 1, unit: fc.constantFrom(..."#/%+ ':?&é日a") });
     for (const { id, verb, origin, path, commands } of METHOD_IDS.map(methodSpec)) {
-      const property = fc.asyncProperty(awkward, async (value) => {
+      const property = fc.property(awkward, async (value) => {
         const params = { fields: value };
         const filled = path.replace(/\{\+?(\w+)\}/g, (_, name) =>
           name === 'resourceName' ? (params[name] = 'people/me') : encodeURIComponent((params[name] = value)),
@@ -68,7 +68,7 @@ describe('a request to Google, as a checked call', () => {
     assert.equal((await translate('sheet.push', 'GET', SHEET)).method, 'sheets.spreadsheets.get');
   });
 
-  test("a multipart upload keeps the file's bytes, whichever line ends its client wrote", () => {
+  test("a multipart upload keeps the file's bytes, whichever line ends its client wrote", async () => {
     const content = fc.array(fc.constantFrom('\r', '\n', '--', '\xff', '\0', 'b')).map((parts) => `x${parts.join('')}`);
     const property = fc.property(content, fc.constantFrom('\r\n', '\n'), (text, end) => {
       const lines = [
@@ -91,7 +91,7 @@ describe('a request to Google, as a checked call', () => {
         ['{}', { contentType: 'image/png', bytes: Buffer.from(text, 'latin1') }],
       );
     });
-    fc.assert(property, { numRuns: 200 });
+    await fc.assert(property, { numRuns: 200 });
     assert.throws(
       () => splitUpload(Buffer.from('--a\r\n\r\n{}\r\n--a\r\n\r\ncut'), 'multipart/related; boundary=a'),
       /two parts/,

@@ -44,7 +44,7 @@ describe('what is typed is sent, or refused', () => {
     assert.throws(() => parseGoogleUrl(new URL(`${SHEET}/values/Invoices#2`)), /"#"/);
   });
 
-  test('a URL that is encoded, or plainly meant, is taken', () => {
+  test('a URL that is encoded, or plainly meant, is taken', async () => {
     const queries = [
       "q=name contains 'Q3'&fields=files(id,name)",
       "q=name+contains+'Q3'",
@@ -65,7 +65,7 @@ describe('what is typed is sent, or refused', () => {
         parseGoogleUrl(`${FILES}?q=${encoded}`, 'typed'),
       ].every((url) => url.searchParams.get('q') === value);
     });
-    fc.assert(property, { seed: 14, examples: [['budget '], [" C++'"], ["Bob's!A1"]] });
+    await fc.assert(property, { seed: 14, examples: [['budget '], [" C++'"], ["Bob's!A1"]] });
   });
 
   test('--query encodes its values', async (t) => {

@@ -80,9 +80,9 @@ test('deep quotes do not multiply the text, and endless nesting says that it is 
   assert.equal(htmlText(`Hi${'<div>'.repeat(100_000)}`), 'Hi\n[The rest is nested too deeply to show.]');
 });
 
-test('every word comes out once and in order, however the tags are mixed', () => {
+test('every word comes out once and in order, however the tags are mixed', async () => {
   const tag = fc.constantFrom(...'p div table tr td tbody ul li a s pre blockquote br h1 sup'.split(' '));
-  holds(fc.array(fc.tuple(tag, fc.boolean(), fc.boolean()), { maxLength: 40, size: 'max' }), (parts) => {
+  await holds(fc.array(fc.tuple(tag, fc.boolean(), fc.boolean()), { maxLength: 40, size: 'max' }), (parts) => {
     const html = parts.map(([name, ends, has], at) => `<${ends ? '/' : ''}${name}>${has ? `w${at};` : ''}`).join('');
     assert.deepEqual(htmlText(html).match(/w\d+;/g), html.match(/w\d+;/g));
   });
