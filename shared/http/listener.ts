@@ -77,6 +77,8 @@ export function listener(
     for (const [name, value] of Object.entries({ ...ALWAYS, ...headers })) response.setHeader(name, value);
     if (typeof body !== 'object' || Buffer.isBuffer(body)) return void response.end(body);
     await pipeline(body, response).catch((error: unknown) => {
+      // If the client had gone already, the pipeline never began, and Google's reply is still open.
+      body.destroy();
       facts.log('warning', 'answer_broke_off', { cause: messageOf(error) });
     });
   };

@@ -246,7 +246,7 @@ for (const UPSTREAM of UPSTREAMS) {
         openWords(await held(session, { method: 'calendar.create_event', params: { ...params, ...more } }));
       assert.match(
         await words({ addGoogleMeetUrl: true }),
-        /on Monday 7 January 2030 at 01:00\?.*01:00 – 02:00.*UTC.*Adds a Google Meet link.*anyone who can see this calendar/s,
+        /on Monday 7 January 2030 at 01:00 UTC\?.*01:00 – 02:00.*UTC.*Adds a Google Meet link.*anyone who can see this calendar/s,
       );
       control({ faults: [{ method: 'calendar.list_calendars', status: 403 }] });
       assert.match(await words(), /on Monday 7 January 2030 at 10:00\?.*10:00 – 11:00.*the calendar’s own/s);

@@ -174,6 +174,19 @@ describe("Google's questions", () => {
       assert.equal(ran(CREATE), 1);
       await made(session, meeting());
     });
+
+    test(`where a stale state makes Google ${whenStale} twice, the question goes back to the person`, async (t) => {
+      control({ questions: { whenStale } });
+      await allow(session, meeting());
+      const { faults } = broker.google;
+      t.after(() => (broker.google.faults = faults));
+      broker.google.faults = () => void control({ staleStates: true });
+      const page = await held(session, meeting());
+      assert.equal(ran(CREATE), 0);
+      broker.google.faults = faults;
+      await page.answer('ALLOW_ONCE');
+      await made(session, meeting());
+    });
   }
 
   test('a page that showed an earlier question cannot answer a later one', async () => {

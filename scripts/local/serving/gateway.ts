@@ -39,6 +39,8 @@ export async function route(
   };
   try {
     const upstream = httpRequest(await urlOf(name), { path, method: request.method, headers }, (answer) => {
+      // `pipeline` would throw if the client has gone.
+      if (response.destroyed) return void upstream.destroy();
       response.writeHead(answer.statusCode ?? 502, answer.headers);
       // An early refusal must reach a client that is still sending.
       request.unpipe(upstream).resume();

@@ -114,11 +114,16 @@ export class GoogleAsks {
         answer && choice ? { answer: { ...answer.question, choice }, state } : {},
       );
 
-    let outcome = await relay(answer?.state, answer?.choice);
-    if ('kind' in outcome && outcome.kind === 'stale') outcome = await relay();
+    // Without the state that Google no longer takes, the call brings its question again.
+    const answering = async (state?: string): Promise<ToolOutcome> => {
+      const outcome = await relay(state, answer?.choice);
+      return 'kind' in outcome && outcome.kind === 'stale' ? relay() : outcome;
+    };
+
+    let outcome = await answering(answer?.state);
     // A stale state brings the same question again. The answer did nothing, so it may be given once more.
     if (answer && 'question' in outcome && digestOf(outcome.question) === digestOf(answer.question)) {
-      outcome = await relay(outcome.state, answer.choice);
+      outcome = await answering(outcome.state);
     }
     if (outcome instanceof Refusal) {
       if (answer && ['rate_limited', 'temporarily_unavailable'].includes(outcome.fault))

@@ -62,7 +62,7 @@ async function makingOf(kind: NewKind, content: string): Promise<Making> {
     upload: empty,
     finish,
     notes: [
-      'A presentation opens with a title slide. That is the first heading if little stands under it, and else the title.',
+      'A presentation opens with a title slide. It holds the first heading if at most two plain lines follow that, and else the title.',
     ],
   };
 }
@@ -101,7 +101,7 @@ export const createFile = defineTool(
       kind: v.picklist(KINDS, `must be one of ${KINDS.join(', ')}`),
       content: v.optional(
         text(
-          'Markdown, or CSV for a spreadsheet. A presentation has a slide for each heading, after a title slide. A first heading with no body is that slide.',
+          'Markdown, or CSV for a spreadsheet. A presentation has a slide for each heading, after a title slide. If the first heading has nothing under it, it becomes the title slide.',
           MAX_CONTENT_CHARACTERS,
         ),
       ),

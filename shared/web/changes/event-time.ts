@@ -26,10 +26,11 @@ function dayOf(time: string, { zone, now }: Clock): string {
 const hourOf = (time: string, { zone }: Clock): string =>
   dateOf(time).toLocaleTimeString('en-GB', { timeStyle: 'short', timeZone: isInstant(time) ? zone : 'UTC' });
 
-/** "Monday 7 January at 10:00". A time that cannot be read is given as it came. */
+/** "Monday 7 January at 10:00". UTC is named, since it also stands in for a viewer's zone that is not known. */
 export function startInWords(start: string, clock: Clock): string {
   if (!isReadable(start)) return start;
-  return isDay(start) ? dayOf(start, clock) : `${dayOf(start, clock)} at ${hourOf(start, clock)}`;
+  if (isDay(start)) return dayOf(start, clock);
+  return `${dayOf(start, clock)} at ${hourOf(start, clock)}${isInstant(start) && clock.zone === 'UTC' ? ' UTC' : ''}`;
 }
 
 export function timeInWords({ start, end }: ShownEvent, clock: Clock): string {

@@ -14,8 +14,8 @@ export const NOTHING_WRITTEN = [
   ...['temporarily_unavailable', 'rate_limited', 'approval_required', 'access_denied', 'ended', 'google_error'],
 ];
 
-/** A read gets a second try. An answer to Google may be sent stale, left out, and sent afresh. A search has two queries. */
-const mostPerRow = ({ isWrite }, isTool) => (isWrite ? 1 : 2) * (isTool ? 3 : 1) * (isTool && !isWrite ? 2 : 1);
+/** A read gets a second try. An answer to Google may be sent stale, left out, sent afresh and left out again. A search has two queries. */
+const mostPerRow = ({ isWrite }, isTool) => (isWrite ? 1 : 2) * (isTool ? 4 : 1) * (isTool && !isWrite ? 2 : 1);
 
 /** Whether the broker must take it as possibly done. A 429, a 401 or a question that it got says that nothing was. */
 function isAccepted({ caller, fault, ran }) {
