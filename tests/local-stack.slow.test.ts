@@ -8,7 +8,7 @@ import { scratchCli } from '../scripts/local/cli-process.ts';
 import { ScriptedBrowser } from '../scripts/local/scripted-browser.ts';
 import { createCli, watch } from './support/cli.ts';
 import { needs, ROOT } from './support/needs.ts';
-import { atClient, eventually } from './support/stack.ts';
+import { atClient, eventually, useBroker } from './support/stack.ts';
 
 /** In a process group of its own, so that whatever it leaves behind can be seen. */
 function script(path, env, ...args) {
@@ -107,6 +107,27 @@ describe('npm start', () => {
     }).done;
     assert.equal(code, 1);
     assert.match(stderr, /TOKEN_EXPIRY_MINUTES.*LOG_LEVEL/s);
+  });
+});
+
+describe('the gateway', () => {
+  const broker = useBroker({ memory: true });
+
+  test('goes on when a client leaves before its answer', async () => {
+    const { session_token } = await broker.signIn();
+    broker.google.control({ faults: [{ method: 'generateAccessToken', lagMs: 300, times: 1 }] });
+    const leaving = new AbortController();
+    const asked = fetch(`${broker.url}/api/auth/token`, {
+      method: 'POST',
+      headers: { authorization: `Bearer ${session_token}` },
+      body: JSON.stringify({ command: { type: 'sheet.pull' }, reason: 'A test' }),
+      signal: leaving.signal,
+    });
+    await eventually(() => assert.ok(broker.google.calls.some(({ method }) => method === 'generateAccessToken')));
+    leaving.abort();
+    await assert.rejects(asked);
+    await broker.logged('token_issued');
+    assert.equal((await broker.token(session_token)).status, 200);
   });
 });
 
