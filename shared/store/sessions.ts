@@ -28,6 +28,8 @@ const SessionFields = v.object({
   holds_tools_until: v.optional(v.date()),
   /** Likewise, for a tool that makes a call before any step. Until then, every tool first looks whether it is held. */
   checks_tools_until: v.optional(v.date()),
+  /** Its person has refused a request of this session, or of one that it lent. */
+  has_refusals: v.optional(v.boolean()),
   /** Raised by each lending, so that two cannot both take the last place. */
   lend_count: v.optional(v.number()),
   /** Makes it an MCP connection. Its id is then random, so no release takes any token for it as a full session. */

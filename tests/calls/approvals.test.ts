@@ -136,6 +136,17 @@ describe("a call's approval", () => {
     refused(await broker.token(session, 'gmail.compose'), 403, 'approval_required');
   });
 
+  test('a write that was held in doubt and refused stays refused once the doubt is gone', async () => {
+    const full = await broker.signIn();
+    for (const session of [full, { ...(await broker.lent(full, ['sheet.*'], 600)), browser: full.browser }]) {
+      broker.google.control({ files: [{ id: 'doubted', rows: [['a']], hideMembers: true }] });
+      await (await held(session, writeCells([['b']], 'doubted'))).answer('refuse');
+      broker.google.control({ files: [{ id: 'doubted', rows: [['a']] }] });
+      refused(await call(session, writeCells([['b']], 'doubted')), 403, 'access_denied', /refused this request/);
+      await made(session, writeCells([['Another write']], 'doubted'));
+    }
+  });
+
   test('15 minutes for one event do not cover another', async () => {
     const session = await broker.signIn();
     const invite = (eventId, summary) => ({

@@ -158,6 +158,9 @@ export function answerApproval(
       event(answer === 'refuse'),
       ...writesFor(approval, answer, broker.now()),
       ...deletePreview(approval),
+      ...(answer === 'refuse' && approval.session_hash !== personHash(user)
+        ? [sessions.update(approval.parent_hash ?? approval.session_hash, { has_refusals: true })]
+        : []),
     ]);
   });
 }

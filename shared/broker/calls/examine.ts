@@ -23,7 +23,7 @@ import { type Call, costOf } from './request/call-request.ts';
 import { surveyCall, surveyParameters } from './request/survey-call.ts';
 import { surveyContent } from './request/survey-content.ts';
 import { sideEffectsOf } from './side-effects.ts';
-import type { Standing } from './standing.ts';
+import { earlierRefusal, type Standing } from './standing.ts';
 import { subjectOf } from './subject.ts';
 import { together } from './survey.ts';
 import { unreachable } from './unreachable.ts';
@@ -67,7 +67,7 @@ export async function examine(
     unreachable(settings, call.method.id) ??
     (gate && cannotBeNarrowed(call.method.id)) ??
     commandRefusal(settings, requester, as(unread).request) ??
-    standing?.refused ??
+    (standing ? standing.refused : requester.caller && (await earlierRefusal(broker, requester.caller, call))) ??
     standing?.share.refusal([...costOf(call), ...expectedLookUps(unread)]);
   if (barred) return as(unread, barred);
 

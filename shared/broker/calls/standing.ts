@@ -48,6 +48,17 @@ export async function standingOf(
   return standing;
 }
 
+/** Where there is no standing. A call that was held in doubt must stay refused, though it may no longer need approval. */
+export async function earlierRefusal(
+  { store, now }: RequestBroker,
+  caller: Caller,
+  call: Call,
+): Promise<Refusal | undefined> {
+  if (!caller.session.has_refusals) return undefined;
+  const approval = await approvals.get(store, approvalId(caller, await identityOf(call)));
+  return approval?.status === 'refused' && approval.expires_at > now() ? refusedBy(caller) : undefined;
+}
+
 /** The person may since have approved another call like it for 15 minutes. */
 async function isCovered({ store, now }: RequestBroker, approval: Approval): Promise<boolean> {
   const window = windowOf(approval);
