@@ -1,5 +1,6 @@
 // The one adapter between Node's requests and our handlers.
 import type { IncomingMessage, ServerResponse } from 'node:http';
+import { Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import type { RequestFacts } from '../broker/request-facts.ts';
 import { messageOf, Refusal, unavailable } from '../protocol/errors.ts';
@@ -78,7 +79,7 @@ export function listener(
     if (typeof body !== 'object' || Buffer.isBuffer(body)) return void response.end(body);
     await pipeline(body, response).catch((error: unknown) => {
       // If the client had gone already, the pipeline never began, and Google's reply is still open.
-      body.destroy();
+      if (body instanceof Readable) body.destroy();
       facts.log('warning', 'answer_broke_off', { cause: messageOf(error) });
     });
   };
