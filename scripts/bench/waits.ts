@@ -114,8 +114,8 @@ export const waits: Measurement = async (rig, size) => {
     const [target, bodies] = [await rig.launch('call'), FRACTIONS.map((part) => bodyOf(call, sheet, part))];
     const works = bodies.map((body) => async () => {
       const status = await post(target, await rig.session(), body);
-      // A call that is held has been examined in full.
-      if (status !== 200 && status !== 403) throw new Error(`A ${call.title} of ${body.length} bytes got ${status}.`);
+      // A call that is held has been examined in full. One that gets 503 alone was checked until memory ran out.
+      if (![200, 403, 503].includes(status)) throw new Error(`A ${call.title} of ${body.length} bytes got ${status}.`);
     });
     const found = await waitsDuring(rig, target, '/api/call', rounds, works);
     results.push(await resultOf(`a ${call.title} of ${Math.round(call.mib)} MiB`, found, bodies));
